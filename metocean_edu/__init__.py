@@ -25,6 +25,7 @@ from metocean_edu.extremes.model import ExtremeModel, fit_extremes
 from metocean_edu.extremes.picking import all_observations, block_maxima, storm_peaks
 from metocean_edu.extremes.pooling import PooledModel, asymptotic_intervals, fit_pooled
 from metocean_edu.extremes.scales.model import fit_measurement_scale
+from metocean_edu.extremes.storms import fit_storms
 from metocean_edu.extremes.studies import bias_study, coverage_study
 from metocean_edu.extremes.thresholds import separation_scan, threshold_scan
 from metocean_edu.extremes.type3.fitting import fit_type3
@@ -146,6 +147,7 @@ __all__ = [
     "fit_multivariate_normal",
     "fit_pair_copulas",
     "fit_pooled",
+    "fit_storms",
     "fit_type3",
     "goodness_of_fit",
     "joint_kernel_density",

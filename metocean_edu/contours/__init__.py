@@ -1,7 +1,7 @@
 """Environmental contours, and the reliability methods behind them.
 
->>> record = me.datasets.ndbc_buoy()
->>> contour = me.contours.iform(me.fit_conditional(record.hs, record.tz), years=1, step_hours=1)
+>>> joint = me.MultivariateNormal([0, 0], np.eye(2))
+>>> contour = me.contours.iform(joint, years=1, step_hours=1)
 >>> contour.points.shape
 (360, 2)
 
@@ -15,6 +15,7 @@ from metocean_edu.contours.contour import Contour
 from metocean_edu.contours.definitions import exceedance, exceedance_curve
 from metocean_edu.contours.density import highest_density, iso_density
 from metocean_edu.contours.design import design_sea_state
+from metocean_edu.contours.direct import direct_iform
 from metocean_edu.contours.half_planes import direct_sampling
 from metocean_edu.contours.reliability import form, monte_carlo
 from metocean_edu.contours.spheres import iform, isorm
@@ -24,6 +25,7 @@ __all__ = [
     "bootstrap_band",
     "check",
     "design_sea_state",
+    "direct_iform",
     "direct_sampling",
     "exceedance",
     "exceedance_curve",

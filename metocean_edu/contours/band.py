@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from metocean_edu._errors import warn
+from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import Array, Seed, tail_of
 from metocean_edu._results import Result
 from metocean_edu.contours.contour import Contour, check_contour
-from metocean_edu.joint.model import check_model
 from metocean_edu.records.timing import YEAR_HOURS
 from metocean_edu.univariate.resampling import Scheme
 
@@ -53,6 +52,10 @@ class Band(Result):
     def _shown(self) -> pd.DataFrame:
         return self._highest
 
+    def _remarks(self) -> list[str]:
+        low = "The upper limits are too low, as no resample has a greater storm. See fit_storms."
+        return [low] if self.contour.model is None else []
+
     def _title(self) -> str:
         return self._heading
 
@@ -71,6 +74,9 @@ def bootstrap_band(
     and of the upper sides. It shows the chance of the record, and not an error in the model.
     Years are calendar years; in undated rows they count from the first, by the contour's step.
 
+    No resample has a storm beyond the record's, and a prior steadies each refit. So the band of a
+    `direct_iform` contour is too low at the top: take that limit from `fit_storms`.
+
     Examples
     --------
     >>> record = me.datasets.nora10()
@@ -79,8 +85,10 @@ def bootstrap_band(
     >>> list(me.contours.bootstrap_band(contour, n_resamples=50, rng=0).highest.index)
     ['highest hs', 'highest tm']
     """
-    index = check_model(check_contour(contour).model, (2,))._fit().rows.index
-    if held := contour.model._fit().held:
+    if len(check_contour(contour).names) != 2:
+        raise DataError(f"This works with 2 variables, and the contour has {contour.names}.")
+    index = contour._fitted_rows().index
+    if contour.model and (held := contour.model._fit().held):
         warn(f"The margin of {' and '.join(held)} is held, so the band leaves out its uncertainty.")
     dated = isinstance(index, pd.DatetimeIndex)
     years = (
@@ -118,10 +126,9 @@ def _outcome(contour: Contour) -> Array:
 
 
 def _refit(contour: Contour, units: NDArray[np.intp], years: NDArray[np.intp]) -> Array:
-    origin, copies = contour.model._fit(), np.bincount(years, minlength=years.size)
-    model = origin.refit(origin.rows.iloc[np.repeat(np.arange(units.size), copies[units])])
+    copies = np.bincount(years, minlength=years.size)
     # The resample is random, so it can seed whatever the contour samples.
-    return _outcome(contour._redraw(model, np.random.default_rng(copies)))
+    return _outcome(contour._redraw(copies[units], np.random.default_rng(copies)))
 
 
 def _sides(curve: Array, grid: Array) -> tuple[Array, Array]:

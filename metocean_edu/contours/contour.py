@@ -1,9 +1,9 @@
 """What every contour method returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from inspect import signature
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import Array, as_positive, plural
 from metocean_edu._results import Result, read_only
-from metocean_edu.joint.model import JointModel
+from metocean_edu.contours.evidence import RARE, along_faces, chance_of, count_storms, too_steep
+from metocean_edu.joint.model import JointModel, check_model
 from metocean_edu.joint.rows import as_points
 from metocean_edu.records.timing import HOUR, YEAR_HOURS
 
@@ -44,18 +45,19 @@ class Contour(Result):
         Row numbers of ``points``: two for each edge of a curve, or three for each triangle,
         anticlockwise from outside.
     method, model, years, step_hours
-        What it was made by, and for.
+        What it was made by, and for. `direct_iform` has None for its model.
     outside_probability
         The probability that a sea state of the model lies anywhere outside. For most methods
-        this is well above ``alpha``.
+        this is well above ``alpha``. With no model it is NaN.
     notes
-        What else to know about it.
+        What else to know about it: that the fitted data contradict it, which is a warning too, or
+        that it has seas far steeper than any of theirs.
     """
 
     points: Array
     faces: NDArray[np.intp]
     method: str
-    model: JointModel
+    model: JointModel | None
     years: float
     step_hours: float
     outside_probability: float
@@ -66,15 +68,23 @@ class Contour(Result):
     def __post_init__(self) -> None:
         self.__dict__.update(points=read_only(self.points))
         self.faces.flags.writeable = False
-        self.model._warn_of_negatives(self.points)
-        times = self.model._origin.rows.index if self.model._origin else None
-        if isinstance(times, pd.DatetimeIndex):
-            _check_step(np.diff(times.to_numpy("datetime64[s]")) / HOUR, self.step_hours)
+        rows = self._rows
+        if self.model is not None:
+            self.model._warn_of_negatives(self.points)
+        if rows is None:
+            return
+        if self.model is not None:
+            if isinstance(rows.index, pd.DatetimeIndex):
+                _check_step(np.diff(rows.index.to_numpy("datetime64[s]")) / HOUR, self.step_hours)
+            if doubt := self._contradiction(self.model, rows):
+                warn(doubt)
+                self._noting([doubt])
+        self._noting(too_steep(along_faces(self.points, self.faces, 10), rows))
 
     @property
     def names(self) -> tuple[str, ...]:
         """The variables."""
-        return self.model.names
+        return tuple(self._fitted_rows()) if self.model is None else self.model.names
 
     @property
     def alpha(self) -> float:
@@ -92,10 +102,49 @@ class Contour(Result):
         """Return the points, with a column for each variable."""
         return pd.DataFrame(self.points.copy(), columns=list(self.names))
 
-    def _redraw(self, model: JointModel, rng: np.random.Generator) -> "Contour":
-        """Return the same kind of contour for another model."""
+    @property
+    def _rows(self) -> pd.DataFrame | None:
+        """The rows that it was fitted to, if any."""
+        return self.model._origin.rows if self.model and self.model._origin else None
+
+    def _fitted_rows(self) -> pd.DataFrame:
+        return check_model(self.model)._fit().rows if self._rows is None else self._rows
+
+    def _noting(self, notes: Sequence[str]) -> Self:
+        """Add notes, while the contour is being made."""
+        self.__dict__.update(notes=(*self.notes, *notes))
+        return self
+
+    def _contradiction(self, model: JointModel, rows: pd.DataFrame) -> str | None:
+        """Say if the model would seldom give the storms that lie above the top, or outside."""
+        first, margin, top = rows.iloc[:, 0], model._marginal(0), self.points[:, 0].max()
+        above = count_storms(rows.index[first > top], self.step_hours)
+        expected = len(rows) * margin.sf([top, first.max()])
+        remedy = "or draw it from the record with me.contours.direct_iform."
+        if above and min(chance_of(above, expected[0]), chance_of(1, expected[1])) < RARE:
+            return (
+                f"The contour is too low for its own data. Its top {self.names[0]} is {top:.4g}, "
+                f"and the record has {plural(above, 'storm')} above that, up to {first.max():.4g}, "
+                f"where the model expects at most {expected[0]:.2g}. Fit the margin for its tail, "
+                f"{remedy}"
+            )
+        rough = rows[first > first.median()]  # a calm outside does no harm
+        outside = count_storms(rough.index[~self._inside(rough.to_numpy())], self.step_hours)
+        if chance_of(outside, most := len(rows) * self.outside_probability) < RARE:
+            return (
+                f"The contour is too narrow for its own data. The record has "
+                f"{plural(outside, 'storm')} outside it, where the model expects at most "
+                f"{most:.2g}. See where they lie with me.contours.check, {remedy}"
+            )
+        return None
+
+    def _redraw(self, copies: NDArray[np.intp], rng: np.random.Generator) -> "Contour":
+        """Return the same kind of contour for a resample with so many `copies` of each row."""
+        origin = check_model(self.model)._fit()
+        model = origin.refit(origin.rows.iloc[np.repeat(np.arange(copies.size), copies)])
         seed = {"rng": rng} if "rng" in signature(self._method).parameters else {}
-        return self._method(model, years=self.years, step_hours=self.step_hours, **seed)
+        unchecked = model._set(_origin=None)  # a resample's warnings are dropped in any case
+        return self._method(unchecked, years=self.years, step_hours=self.step_hours, **seed)
 
     def _shown(self) -> pd.DataFrame:
         highest = self.to_frame().iloc[self.points.argmax(axis=0)]
@@ -108,9 +157,8 @@ class Contour(Result):
         return f"{self._label()} of {self.step_hours:g} h sea states: {len(self.points):,} points"
 
     def _remarks(self) -> list[str]:
-        if self.model._origin is None:
+        if (rows := self._rows) is None:
             return list(self.notes)
-        rows = self.model._origin.rows
         outside, expected = (~self.contains(rows)).sum(), len(rows) * self.outside_probability
         count = f"Outside: {plural(outside, 'fitted row')}, where the model expects {expected:.3g}."
         return [count, *self.notes]

@@ -1,8 +1,7 @@
 """The design sea state: the worst point of a contour, beside the answer that it stands for."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,11 @@ from metocean_edu._inputs import Array, Seed
 from metocean_edu._results import Named, Result
 from metocean_edu.contours import tail_sampling
 from metocean_edu.contours.contour import Contour, check_contour
+from metocean_edu.contours.direct import RecordContour
+from metocean_edu.contours.evidence import along_faces
 from metocean_edu.contours.normal_space import on_states
+from metocean_edu.joint.model import JointModel, check_model
+from metocean_edu.joint.rows import describe
 from metocean_edu.univariate.families.base import Params
 
 _SHORTFALL = 0.05  # of the long-term response's rise above the median sea state's
@@ -31,7 +34,8 @@ class DesignSeaState(Result):
         That response.
     long_term_response
         The response that one sea state in the contour's return period exceeds, under the model.
-        It is NaN, with a warning, if sampling cannot reach it.
+        It is NaN, with a warning, if sampling cannot reach it. For `direct_iform` it is a second
+        estimate: the return value of the response's own storms in the record.
     notes
         Every warning that the search gave.
     """
@@ -64,6 +68,7 @@ def design_sea_state(
     -----
     MetoceanWarning
         If the contour's response falls short by over 5% of the rise from the median sea state.
+        For `direct_iform`: if it is below the 95% interval of the long-term response.
 
     Examples
     --------
@@ -73,36 +78,45 @@ def design_sea_state(
                        x1   x2  response  long_term_response
     IFORM, 100 years  3.2  3.2       6.4                 6.4
     """
-    model, d = check_contour(contour).model, len(contour.names)
+    function = on_states(response, check_contour(contour).names, "The response")
 
-    function = on_states(response, model.names, "The response")
-
-    def measure(x: Array) -> Iterator[Array]:
+    def measure(x: Array) -> Array:
         values = function(x)
         if not (known := np.isfinite(values)).all():
-            raise DataError(f"The response is not finite at {model._describe(x[~known][0])}.")
-        yield values[None]
-
-    # Look within the faces too, since a convex contour can have long ones.
-    parts = 100 if d == 2 else 10
-    shares = np.array([row for row in product(range(parts + 1), repeat=d) if sum(row) == parts])
-    candidates = (shares / parts @ contour.points[contour.faces]).reshape(-1, d)
-    values = next(measure(candidates))[0]
-    generator, largest = np.random.default_rng(rng), float(values.max())
-    usual = next(measure(model._from_normal(np.zeros((1, d))))).item()
-    with keep_warnings() as notes:
-        try:
-            found = tail_sampling.levels(model, measure, contour.alpha, "tail", None, generator)
-            true = float(found.values[0])
-        except tail_sampling.TooRare:
-            true = np.nan
-            warn(
-                "The response peaks well inside the contour, so the contour method does not apply."
+            raise DataError(
+                f"The response is not finite at {describe(contour.names, x[~known][0])}."
             )
-        if true - largest > _SHORTFALL * abs(true - usual):
+        return values
+
+    candidates = along_faces(contour.points, contour.faces, 100 if len(contour.names) == 2 else 10)
+    values = measure(candidates)
+    largest = float(values.max())
+    with keep_warnings() as notes:
+        if isinstance(contour, RecordContour):
+            storms = contour._storms_of(measure)
+            true, least = (storms.quantile(contour.years, p) for p in (0.5, 0.025))
+        else:
+            true, least = _by_sampling(check_model(contour.model), measure, contour.alpha, rng)
+        if largest < least:
             warn(
                 f"The contour's largest response, {largest:.4g}, is below the long-term value of "
                 f"{true:.4g}. The response may peak inside the contour, or on two sides of it."
             )
     point = Named(dict(zip(contour.names, candidates[values.argmax()].tolist(), strict=True)))
     return DesignSeaState(point, largest, true, tuple(notes), contour._label())
+
+
+def _by_sampling(
+    model: JointModel, measure: Callable[[Array], Array], alpha: float, rng: Seed
+) -> tuple[float, float]:
+    """Return a model's long-term response, and the least that a contour should then give."""
+    usual = measure(model._from_normal(np.zeros((1, len(model.names))))).item()
+    try:
+        found = tail_sampling.levels(
+            model, lambda x: [measure(x)[None]], alpha, "tail", None, np.random.default_rng(rng)
+        )
+    except tail_sampling.TooRare:
+        warn("The response peaks well inside the contour, so the contour method does not apply.")
+        return np.nan, np.nan
+    true = float(found.values[0])
+    return true, true - _SHORTFALL * abs(true - usual)

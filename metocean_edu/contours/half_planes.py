@@ -43,6 +43,12 @@ class HalfPlanes:
         ring = -0.9 * special.ndtri(alpha) * directions(len(model.names))
         return cls.around(model._states(ring, np.ones(len(ring)), 0)[0], count)
 
+    @property
+    def axes(self) -> NDArray[np.intp]:
+        """The row of the normal along each variable. The last rows are their opposites."""
+        count, d = self.normals.shape
+        return np.r_[0, count - 2 * d + 1 : count - d]
+
     def project(self, x: Array) -> Iterator[Array]:
         """Yield the points' positions along the normals, a few normals at a time."""
         z, step = ((x - self.centre) @ self.whitening).T, max(_BLOCK // max(len(x), 1), 1)

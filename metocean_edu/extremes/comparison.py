@@ -9,8 +9,9 @@ from metocean_edu._errors import DataError
 from metocean_edu._inputs import Seed, as_positive
 from metocean_edu.extremes.acer_tail import AcerModel
 from metocean_edu.extremes.model import ExtremeModel
+from metocean_edu.extremes.storms import StormModel
 
-ReturnModel = ExtremeModel | AcerModel
+ReturnModel = ExtremeModel | AcerModel | StormModel
 
 
 def compare_return_values(
@@ -38,10 +39,14 @@ def compare_return_values(
     if not isinstance(models, Mapping) or not all(
         isinstance(model, ReturnModel) for model in models.values() or [None]
     ):
-        raise DataError("models must map names to results of fit_extremes or fit_acer.")
+        raise DataError("models must map names to results of fit_extremes, fit_storms or fit_acer.")
     years, generator = as_positive(years, "years"), np.random.default_rng(rng)
     rows = [
-        model.interval(years, level=level, n_resamples=n_resamples, rng=generator, n_jobs=n_jobs)
+        model.interval(years, level=level)
+        if isinstance(model, StormModel)
+        else model.interval(
+            years, level=level, n_resamples=n_resamples, rng=generator, n_jobs=n_jobs
+        )
         for model in models.values()
     ]
     kinds = [model._default_interval() for model in models.values()]

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import (
+    Array,
     as_column,
     as_count,
     as_finite,
+    as_positive,
     as_probability,
     check_rows_match,
     plural,
@@ -168,6 +170,25 @@ def peaks_of(
         notes=notes,
         dependence="The exceedances are not declustered" if clustered else None,
     )
+
+
+def peak_rows(hours: Array, values: Array, separation_hours: float) -> NDArray[np.intp]:
+    """Return the rows that are the highest within `separation_hours` before and after them.
+
+    This needs no threshold, so the same storms serve for any. Of tied rows, the first counts.
+    """
+    reach = as_positive(separation_hours, "separation_hours") + 1e-6
+    series = pd.Series(values, np.round(3600 * hours).astype("timedelta64[s]"))
+    highest = series.rolling(f"{round(7200 * reach)}s", center=True, closed="both").max()
+    rows = np.flatnonzero(series == highest)
+    return rows[np.diff(hours[rows], prepend=-np.inf) > reach]
+
+
+def local_peaks(line: Timeline, separation_hours: float) -> Events:
+    """Return the peak of every storm, however small, by the rule of `peak_rows`."""
+    rows = peak_rows(line.hours, line.series.to_numpy(), separation_hours)
+    year, years = line.blocks()
+    return make_events(_table(line, rows, None, None), Units.of("years", year[rows], years.years))
 
 
 def _largest_in_each(line: Timeline, rows: NDArray[np.intp], groups: ArrayLike) -> NDArray[np.intp]:

@@ -15,7 +15,7 @@ from metocean_edu._errors import DataError, FitError
 from metocean_edu._inputs import Array, Seed, as_count, as_numbers, one_of
 from metocean_edu._results import Named
 from metocean_edu.joint.averaged import Averaged, normal_nodes
-from metocean_edu.joint.rows import NEVER_NEGATIVE, as_points, distinct, warn_of_negatives
+from metocean_edu.joint.rows import NEVER_NEGATIVE, as_points, describe, distinct, warn_of_negatives
 from metocean_edu.univariate.distribution import Distribution
 from metocean_edu.univariate.families.base import Params
 from metocean_edu.univariate.scored import Scored
@@ -210,7 +210,7 @@ class JointModel(Scored):
         return result
 
     def _describe(self, point: Array) -> str:
-        return ", ".join(f"{name} = {x:.4g}" for name, x in zip(self.names, point, strict=False))
+        return describe(self.names, point)
 
     def _never_negative(self, name: str) -> bool:
         if self._origin:

@@ -90,6 +90,11 @@ def as_points(points: Any, names: Sequence[str], what: str = "points") -> Array:
     return values
 
 
+def describe(names: Sequence[str], point: Array) -> str:
+    """Return the like of "hs = 3, tz = 7.5"."""
+    return ", ".join(f"{name} = {x:.4g}" for name, x in zip(names, point, strict=False))
+
+
 def warn_of_negatives(x: Array, names: Sequence[str], positive: Sequence[bool]) -> None:
     """Warn if a variable that is `positive` has negative values."""
     columns = zip(names, np.moveaxis(x, -1, 0), positive, strict=True)

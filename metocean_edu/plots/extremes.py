@@ -13,6 +13,7 @@ from metocean_edu._inputs import as_positive, one_of
 from metocean_edu.extremes.acer_tail import AcerModel
 from metocean_edu.extremes.comparison import ReturnModel
 from metocean_edu.extremes.model import ExtremeModel
+from metocean_edu.extremes.storms import StormModel
 from metocean_edu.plots import fits
 from metocean_edu.plots.axes import (
     COLOURS,
@@ -26,6 +27,7 @@ from metocean_edu.plots.axes import (
     points,
     unit_of,
 )
+from metocean_edu.univariate.sample import Sample
 
 _SCANS = {
     "quantile": "Share of time at or below",
@@ -53,7 +55,7 @@ def return_levels(
     Parameters
     ----------
     models
-        A result of `fit_extremes` or `fit_acer`, or a mapping from legend labels to them.
+        A result of `fit_extremes`, `fit_storms` or `fit_acer`, or a mapping from labels to them.
     interval
         A method of ``model.interval``, True for its default, or False. By default a single model
         gets a band, and several get none. The `options` go to ``model.interval``.
@@ -66,7 +68,7 @@ def return_levels(
     """
     named = models if isinstance(models, Mapping) else {"": models}
     if not named or not all(isinstance(model, ReturnModel) for model in named.values()):
-        raise DataError("Pass a result of fit_extremes or fit_acer, or a mapping of them.")
+        raise DataError("Pass a result of fit_extremes, fit_storms or fit_acer, or a mapping.")
     ax, first = axes(ax), next(iter(named.values()))
     start = max(first._shortest_plotted(), 0.1)
     periods, values = first._observed()
@@ -85,7 +87,7 @@ def return_levels(
 
 
 def diagnostics(
-    model: ExtremeModel, *, label: str | None = None, ax: Any = None, **options: Any
+    model: ExtremeModel | StormModel, *, label: str | None = None, ax: Any = None, **options: Any
 ) -> Any:
     """Draw the probability, quantile, return level and density plots of one model.
 
@@ -97,14 +99,14 @@ def diagnostics(
     >>> me.plots.diagnostics(model, interval="delta").shape
     (2, 2)
     """
-    if not isinstance(model, ExtremeModel):
-        raise DataError("diagnostics needs a result of fit_extremes.")
+    if not isinstance(model, ExtremeModel | StormModel):
+        raise DataError("diagnostics needs a result of fit_extremes or fit_storms.")
     if ax is None:
         ax = new_figure((7.5, 6.4)).subplots(2, 2)
     if np.size(ax) != 4:
         raise DataError("ax must hold four axes.")
     probability, quantile, level, density = np.ravel(ax)
-    sample, label = model._problem.sample, label_of(model._variable(), label)
+    sample, label = Sample.of(model.events.values), label_of(model._variable(), label)
     probability.plot(model.dist.cdf(sample.values), sample.ranks, "o", ms=3.5, color=COLOURS[0])
     probability.axline((0, 0), slope=1, color=DATA_COLOUR, linewidth=1)
     probability.set(title="Probability plot", xlabel="Model: F", ylabel="Data: (i − 1/2) / n")

@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import Array, as_positive, as_probabilities, clean
+from metocean_edu.extremes.storms import StormModel
 from metocean_edu.plots.axes import (
     DATA_COLOUR,
     axes,
@@ -39,7 +40,8 @@ from metocean_edu.univariate.fit_result import Fit
 from metocean_edu.univariate.nonparametric import KernelDensity
 from metocean_edu.univariate.sample import Sample
 
-Model = Fit | Distribution | KernelDensity
+Fitted = Fit | StormModel
+Model = Fitted | Distribution | KernelDensity
 Models = Model | Iterable[Model] | Mapping[str, Model]
 
 # For each paper, the variable on its vertical axis.
@@ -210,9 +212,9 @@ def _styled(models: Models, needs: str) -> Iterator[tuple[Any, dict[str, Any]]]:
         named = list(models.items())
     else:
         listed = models if isinstance(models, Iterable) else [models]
-        named = [(m._label() if isinstance(m, Fit) else type(m).__name__, m) for m in listed]
+        named = [(m._label() if isinstance(m, Fitted) else type(m).__name__, m) for m in listed]
     for i, (name, model) in enumerate(named):
-        dist = model.dist if isinstance(model, Fit) else model
+        dist = model.dist if isinstance(model, Fitted) else model
         if isinstance(dist, type) or not hasattr(dist, needs):
             raise DataError(f"This plot needs fits, or distributions with a {needs}: not {name}.")
         yield dist, {"label": name, **line_style(i)}

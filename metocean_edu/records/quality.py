@@ -11,7 +11,8 @@ from metocean_edu._errors import DataError
 from metocean_edu._inputs import Array, as_numbers, as_positive, plural
 from metocean_edu._results import Result
 from metocean_edu.records import faults
-from metocean_edu.records.timing import HOUR, YEAR_HOURS, Timeline
+from metocean_edu.records.ties import spacing
+from metocean_edu.records.timing import HOUR, Timeline
 
 _ANGLES = ("direction", "wind_direction")
 _KNOWN = ("hs", "tp", "tm", "tz", *_ANGLES, "wind_speed")
@@ -245,15 +246,14 @@ def _faults_of(name: Any, hours: Array, values: Array) -> Any:
 
 def _describe(column: pd.Series, fault: Any) -> dict[str, float]:
     """Count a column's values. Its rounding is the usual distance to the next different value."""
-    levels, counts = np.unique(column[np.isfinite(column)], return_counts=True)
-    spacing = np.median(np.repeat(np.diff(levels), counts[:-1])) if levels.size > 1 else np.nan
+    finite = column[np.isfinite(column)]
     return {
         "values": column.count(),
         "missing": column.isna().sum(),
         "lowest": column.min(),
         "highest": column.max(),
-        "distinct": levels.size,
-        "rounding": float(f"{spacing:.4g}"),
+        "distinct": finite.nunique(),
+        "rounding": float(f"{spacing(finite.to_numpy()):.4g}"),
         **{kind: np.sum(fault == kind) for kind in _FAULTS},
     }
 
@@ -300,7 +300,7 @@ def _times(series: pd.Series, step: float | None, notes: list[str]) -> dict[str,
     grid[first : first + months.size] = months
     return times | {
         "step_hours": float(steps.idxmax()),
-        "observed_years": float(line.spans.sum() / YEAR_HOURS),
+        "observed_years": line.observed_years,
         "coverage": float(line.spans.sum() / (line.spans.sum() + missing.sum())),
         "steps": steps.rename("share").rename_axis("hours"),
         "by_year": by_year.clip(upper=1).set_axis(by_year.index.str[:4]).rename_axis("year"),

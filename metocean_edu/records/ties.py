@@ -1,4 +1,4 @@
-"""Undoing the rounding of a column, as far as chance can."""
+"""Rounding: finding its step, and undoing it as far as chance can."""
 
 import zlib
 
@@ -7,6 +7,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from metocean_edu._inputs import Array, Seed, as_column, as_positive, clean
+
+
+def spacing(values: Array) -> float:
+    """Return the usual distance from a value to the next different one, or NaN if there is none."""
+    levels, counts = np.unique(values, return_counts=True)
+    return float(np.median(np.repeat(np.diff(levels), counts[:-1]))) if levels.size > 1 else np.nan
+
+
+def rounding_of(values: Array, share: float = 0.05) -> float:
+    """Return the step that the highest `share` of the values are rounded to: 0 if few are tied.
+
+    They need not lie on a grid. Heights in feet lose theirs when they are rounded again in metres.
+    """
+    levels = np.unique(values)
+    top = values[values >= min(np.quantile(values, 1 - share), levels[-3:][0])]
+    return spacing(top) if 1 < np.unique(top).size < 0.8 * top.size else 0.0
 
 
 def spread_ties(

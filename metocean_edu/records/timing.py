@@ -64,6 +64,10 @@ class Timeline:
     def dated(self) -> bool:
         return isinstance(self.series.index, pd.DatetimeIndex)
 
+    @property
+    def observed_years(self) -> float:
+        return float(self.spans.sum() / YEAR_HOURS)
+
     def blocks(self, months: int = 12, start: int = 1) -> tuple[NDArray[np.intp], pd.DataFrame]:
         """Return the number of each row's block, and the blocks' ``years`` and ``coverage``.
 

@@ -1,0 +1,157 @@
+"""The mathematics of `fit_storms`: a GPD's posterior on a grid, pooled over thresholds.
+
+Above a threshold u, n storms were seen in t years. Their heights have the GPD's survival function
+S(x; σ, ξ), and their number is Poisson with a rate λ. The priors are flat in ln σ and in ln λ, so
+λ has the posterior Gamma(n, t), whatever σ and ξ are. The T-year value solves λ S(x) = 1/T.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+from metocean_edu._errors import FitError
+from metocean_edu._inputs import Array
+from metocean_edu.univariate.distribution import Distribution
+from metocean_edu.univariate.families.classical import Normal, Uniform
+from metocean_edu.univariate.families.extreme import GPD
+from metocean_edu.univariate.sample import Sample
+
+WAVE_PRIOR = Normal(location=-0.05, scale=0.2)
+FLAT_PRIOR = Uniform(lower=-1, upper=1)  # its ends also limit any other prior
+STORMS_A_YEAR = np.array([9, 6, 4, 3])  # that the thresholds leave
+_FEWEST_AT_LOWEST = 45  # storms above the lowest threshold, however short the record
+
+
+def log_posterior(peaks: Sample, u: float, sigma: Array, xi: Array, prior: Distribution) -> Array:
+    """Return Σ ln f(peak; u, σ, ξ) + ln prior(ξ). A rounded peak gives its class's probability."""
+    gpd = GPD._unchecked({"location": u, "scale": sigma[..., None], "shape": xi[..., None]})
+    return peaks.loglik(gpd) + prior.logpdf(xi)
+
+
+def chance_below(x: float, period: float, gpd: GPD, n: Array, t: float, weight: Array) -> float:
+    """Return the posterior probability that the return value is below x: that λ < 1 / (T S(x))."""
+    with np.errstate(divide="ignore", over="ignore"):
+        return float(weight @ special.gammainc(n, t / (period * gpd.sf(x))))
+
+
+def predictive_rate(x: float, gpd: GPD, n: Array, t: float, weight: Array) -> float:
+    """Return the posterior mean of λ S(x): the storms above x to expect in a year."""
+    return float(weight @ (n / t * gpd.sf(x)))
+
+
+def thresholds(peaks: Array, observed_years: float, floor: float | None = None) -> Array:
+    """Return the levels that leave about 9, 6, 4 and 3 storms a year.
+
+    Each lies midway between two different peaks, so it is the edge of a rounding class. A short
+    record gets more storms a year, and one with few storms fewer, in the same proportions.
+    `floor` is a level that all the peaks are known to exceed, and may serve as the lowest.
+    """
+    sample = Sample.of(peaks)
+    levels, left = (sample.values[:-1] + sample.values[1:]) / 2, sample.n - sample.counts.cumsum()
+    if floor is not None:
+        levels, left = np.r_[floor, levels], np.r_[sample.n, left]
+    if not levels.size:
+        return levels
+    most = min(max(STORMS_A_YEAR[0] * observed_years, _FEWEST_AT_LOWEST), left[0])
+    wanted = most * STORMS_A_YEAR / STORMS_A_YEAR[0]
+    usable = left[:-1] >= wanted[-1] / 1.5  # coarse rounding can leave a class nearly empty
+    return np.unique(levels[np.abs(left[:-1][usable, None] - wanted).argmin(axis=0)])
+
+
+def grid(peaks: Sample, u: float, prior: Distribution) -> tuple[Array, Array, Array]:
+    """Return σ, ξ and the probability of each cell, for a grid that closes in on the posterior.
+
+    The axes are ξ and ln σ + ξ, which are nearly uncorrelated. That shear keeps the cells' areas.
+    """
+    centre = np.log(peaks.mean - u)
+    shapes = np.clip(np.array(prior.support()), *FLAT_PRIOR.support())
+    box, side = np.array([shapes, [centre - 3, centre + 2]]), 16
+    while True:
+        widths = np.diff(box).ravel() / side
+        xi, sheared = np.meshgrid(*(box[:, :1] + widths[:, None] * (np.arange(side) + 0.5)))
+        sigma = np.exp(sheared - xi)
+        height = log_posterior(peaks, u, sigma, xi, prior)
+        if not np.isfinite(height.max()):
+            raise FitError("The prior rules out every shape that the storms allow. Widen it.")
+        held = height > height.max() - 12
+        if side == 32:
+            weight = np.exp(height[held] - height.max())
+            return sigma[held], xi[held], weight / weight.sum()
+        cells = np.array([xi[held], sheared[held]])
+        smaller = np.column_stack([cells.min(axis=1) - widths, cells.max(axis=1) + widths])
+        box = np.clip(smaller, box[:, :1], box[:, 1:])
+        side = 32 if (np.diff(box).ravel() > 4.5 * widths).all() else 16
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Weighted cells, each a GPD with its number `n` of storms in `t` years."""
+
+    gpd: GPD
+    n: Array
+    t: float
+    weight: Array
+
+    @classmethod
+    def above(
+        cls, u: float, peaks: Array, t: float, step: float, prior: Distribution
+    ) -> "Posterior":
+        """Fit the `peaks` above one threshold. They were rounded to `step`, which may be 0."""
+        sample = Sample.of(peaks[peaks > u])
+        if step > (sample.mean - u) / 50:  # any finer, and the density is as good
+            classes = np.maximum(sample.values - step / 2, u), sample.values + step / 2
+            sample = Sample(sample.values, sample.counts, classes)
+        sigma, xi, weight = grid(sample, u, prior)
+        gpd = GPD._unchecked({"location": np.full(xi.size, u), "scale": sigma, "shape": xi})
+        return cls(gpd, np.full(xi.size, float(sample.n)), t, weight)
+
+    @classmethod
+    def pooled(cls, parts: Sequence["Posterior"]) -> "Posterior":
+        """Give each threshold's posterior an equal share."""
+        params = {k: np.concatenate([p.gpd.params[k] for p in parts]) for k in GPD._names()}
+        weight = np.concatenate([part.weight for part in parts]) / len(parts)
+        return cls(GPD._unchecked(params), np.concatenate([p.n for p in parts]), parts[0].t, weight)
+
+    @classmethod
+    def of(
+        cls, peaks: Array, t: float, step: float, prior: Distribution, floor: float | None = None
+    ) -> "Posterior":
+        """Choose the thresholds, fit above each, and pool."""
+        return cls.pooled(
+            [cls.above(u, peaks, t, step, prior) for u in thresholds(peaks, t, floor)]
+        )
+
+    @property
+    def shape(self) -> float:
+        """The posterior mean of ξ."""
+        return float(self.weight @ self.gpd.shape)
+
+    @property
+    def shortest(self) -> float:
+        """The mean time in years between storms above the highest threshold."""
+        return self.t / float(self.n.min())
+
+    def rate(self, x: float) -> float:
+        """Return the predictive number of storms above `x` in a year."""
+        return predictive_rate(x, self.gpd, self.n, self.t, self.weight)
+
+    def quantile(self, period: float, p: float = 0.5) -> float:
+        """Return a quantile of the posterior of the return value."""
+        cells = self.gpd, self.n, self.t, self.weight
+        return self._solve(lambda x: chance_below(x, period, *cells) - p)
+
+    def predictive(self, period: float) -> float:
+        """Return the level at which the predictive rate is one in `period` years."""
+        return self._solve(lambda x: 1 - period * self.rate(x))
+
+    def _solve(self, rising: Callable[[float], float]) -> float:
+        """Find where a rising function crosses zero, or the lowest threshold if it is above it."""
+        low, size = float(np.min(self.gpd.location)), float(self.weight @ self.gpd.scale)
+        if rising(low) >= 0:
+            return low
+        high = low + 4 * size
+        while rising(high) < 0:
+            low, high = high, high + 2 * (high - low)
+        return optimize.brentq(rising, low, high, xtol=1e-7 * size)
