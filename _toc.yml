@@ -23,11 +23,13 @@ parts:
       - file: book/04_extremes/2_peaks_over_threshold
       - file: book/04_extremes/3_acer
       - file: book/04_extremes/4_intervals_and_comparison
+      - file: book/04_extremes/5_short_records
   - caption: 5. Environmental contours
     chapters:
       - file: book/05_contours/1_failure_and_form
       - file: book/05_contours/2_environmental_contours
       - file: book/05_contours/3_design_sea_states
+      - file: book/05_contours/4_contours_from_the_record
   - caption: 6. Measurement scale
     chapters:
       - file: book/06_scales/1_why_the_scale_matters

@@ -11,8 +11,7 @@ The public interface is what ``__all__`` lists here and in ``datasets``, ``copul
 
 import importlib
 import sys
-from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from metocean_edu import contours, covariates
 from metocean_edu._errors import DataError, FitError, MetoceanWarning
@@ -134,6 +133,7 @@ __all__ = [
     "cross_validate",
     "datasets",
     "dependence_scan",
+    "design_basis",
     "ecdf",
     "fit",
     "fit_acer",
@@ -175,10 +175,16 @@ sys.modules[f"{__name__}.scales"] = scales
 
 if TYPE_CHECKING:
     from metocean_edu import course, plots
+    from metocean_edu.basis.analysis import design_basis
 else:
 
-    def __getattr__(name: str) -> ModuleType:
-        """Import the two floors that need matplotlib only when they are first used."""
+    def __getattr__(name: str) -> Any:
+        """Import the floors that need matplotlib only when they are first used."""
+        if name == "design_basis":
+            return importlib.import_module(f"{__name__}.basis.analysis").design_basis
         if name in ("course", "plots"):
             return importlib.import_module(f"{__name__}.{name}")
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

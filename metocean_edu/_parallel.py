@@ -1,5 +1,6 @@
 """Long work: a progress bar, and independent pieces through joblib."""
 
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
@@ -14,8 +15,9 @@ Outcome = TypeVar("Outcome")
 
 
 def progress(items: Iterable[Piece], label: str, total: int | None = None) -> Iterable[Piece]:
-    """Yield `items`, with a progress bar once two seconds have passed."""
-    return tqdm(items, desc=label, total=total, delay=2, leave=False)
+    """Yield `items`, with a progress bar after two seconds, on a terminal or in a notebook."""
+    hidden = False if "ipykernel" in sys.modules else None  # None lets tqdm look for a terminal
+    return tqdm(items, desc=label, total=total, delay=2, leave=False, disable=hidden)
 
 
 def run_pieces(

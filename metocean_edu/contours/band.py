@@ -102,7 +102,7 @@ def bootstrap_band(
     curves, tail = found.replicates.to_numpy()[:, 2:].reshape(-1, _POINTS, 2), tail_of(level)
     lowest, highest = curves[..., 0].min(), curves[..., 0].max()
     grid = lowest + (highest - lowest) * (1 - np.cos(np.linspace(0, np.pi, _POINTS))) / 2
-    lows, highs = np.transpose([_sides(curve, grid) for curve in curves], (1, 0, 2))
+    lows, highs = np.transpose([sides(curve, grid) for curve in curves], (1, 0, 2))
     outer_low, inner_low = np.quantile(lows, [tail, 1 - tail], axis=0, method="nearest")
     inner_high, outer_high = np.quantile(highs, [tail, 1 - tail], axis=0, method="nearest")
     inner = np.where(inner_low < inner_high, [inner_low, inner_high], np.nan)
@@ -131,7 +131,7 @@ def _refit(contour: Contour, units: NDArray[np.intp], years: NDArray[np.intp]) -
     return _outcome(contour._redraw(copies[units], np.random.default_rng(copies)))
 
 
-def _sides(curve: Array, grid: Array) -> tuple[Array, Array]:
+def sides(curve: Array, grid: Array) -> tuple[Array, Array]:
     """Return where a closed curve's second variable is lowest and highest, at each first one."""
     (x, y), (dx, dy) = curve.T, (np.roll(curve, -1, axis=0) - curve).T
     with np.errstate(all="ignore"):

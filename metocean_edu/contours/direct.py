@@ -232,6 +232,7 @@ def direct_iform(
     --------
     >>> contour = me.contours.direct_iform(me.datasets.ndbc_buoy(), years=100)
     >>> print(contour.points.max(axis=0).round(1))
+    [ 8.3 14.9]
     """
     with keep_warnings() as notes:
         source = Projections.of(record, step_hours, as_prior(prior), separation_hours, n_angles)

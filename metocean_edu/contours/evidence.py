@@ -1,6 +1,7 @@
 """What a record says against a contour: storms that should not be there, and seas too steep."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ RARE = 0.01  # a record that is rarer than this, under a model, contradicts it
 _FAR_STEEPER = 1.25
 
 
-def steepness(hs: Array, period: Array) -> Array:
+def steepness(hs: Array | float, period: Array | float) -> Any:
     """Return 2π hs / (g T²): the height over the length of a wave in deep water."""
     return 2 * np.pi * hs / (constants.g * period**2)
 

@@ -1,21 +1,16 @@
 """The log of an analysis: what each step assumed, found and doubted, or why it was skipped."""
 
-import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from html import escape
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from metocean_edu._errors import DataError, FitError, MetoceanWarning, warn
-from metocean_edu.course import basis_files
-
-_PAGE = "design_basis.html"
+from metocean_edu.basis import files
 
 
 @dataclass
@@ -46,15 +41,13 @@ class Step:
 
     def table(self, name: str, table: pd.DataFrame, caption: str | None = None) -> None:
         """Keep a table for ``name.csv``. With a `caption`, it goes on the page as well."""
-        if not basis_files.is_table_name(name):
+        if not files.is_table_name(name):
             raise ValueError(f"Name a table with a to z, digits and _, and not {name!r}.")
         self._tables[name] = table.copy(), caption
 
     def figure(self, figure: Figure, description: str) -> None:
         """Keep a figure for the page, as it looks now."""
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=200)
-        self._figures.append((image.getvalue(), description))
+        self._figures.append((files.png(figure), description))
 
     def _enter(self, kind: str, text: str) -> None:
         self._notes.append((kind, text))
@@ -64,8 +57,9 @@ class Step:
 class DesignBasis:
     """Gather the steps of an analysis, and write them as one page with its tables.
 
-    It does no statistics. Inside ``with basis.step(name) as step:``, every warning is kept for the
-    page, and a `DataError` or a `FitError` skips the step and becomes the reason. The step has
+    It is for an analysis of your own; `design_basis` is a finished one. It does no statistics.
+    Inside ``with basis.step(name) as step:``, every warning is kept for the page, and
+    a `DataError` or a `FitError` skips the step and becomes the reason. The step has
     ``need(condition, reason)``, ``assume(text)``, ``find(text)``, ``doubt(text)``,
     ``table(name, table, caption)`` and ``figure(figure, description)``. A step that is run again
     replaces its earlier entries. In a notebook, the basis shows as its page.
@@ -122,16 +116,8 @@ class DesignBasis:
         The tables that an earlier page in the folder lists are removed, so that none is left over
         from another record. No other file is touched.
         """
-        place, page = Path(folder), self._page()
-        place.mkdir(parents=True, exist_ok=True)
-        if (place / _PAGE).exists():
-            earlier = (place / _PAGE).read_text(encoding="utf-8", errors="replace")
-            for name in basis_files.tables_of(earlier):
-                (place / f"{name}.csv").unlink(missing_ok=True)
-        (place / _PAGE).write_text(page, encoding="utf-8", errors="replace")
-        for name, (table, _) in self._tables().items():
-            basis_files.write_csv(table, place / f"{name}.csv")
-        return [_PAGE, *(f"{name}.csv" for name in self._tables())]
+        tables = {name: table for name, (table, _) in self._tables().items()}
+        return files.write(folder, self._page(), tables)
 
     def _tables(self) -> dict[str, tuple[pd.DataFrame, str | None]]:
         tables = {name: t for step in self._steps.values() for name, t in step._tables.items()}
@@ -139,15 +125,10 @@ class DesignBasis:
 
     def _page(self) -> str:
         figures = [figure for step in self._steps.values() for figure in step._figures]
-        return basis_files.page(self.title, self.to_frame(), self._tables(), figures)
+        return files.page(self.title, self.to_frame(), self._tables(), figures)
 
     def __repr__(self) -> str:
         return f"<a design basis of {len(self._steps)} steps>"
 
     def _repr_html_(self) -> str:
-        """In a frame of its own, the page is out of reach of a notebook's styles and MathJax."""
-        style = "width: 100%; max-width: 210mm; height: 297mm; border: 1px solid #999"
-        return (
-            f'<div><iframe title="The design basis" sandbox style="{style}" '
-            f'srcdoc="{escape(self._page())}"></iframe></div>'
-        )
+        return files.framed(self._page())

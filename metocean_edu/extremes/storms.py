@@ -1,7 +1,7 @@
 """Return values that a short record can bear. The mathematics is in `storm_posterior`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
 
@@ -180,37 +180,50 @@ def fit_storms(
     Examples
     --------
     >>> me.fit_storms(me.datasets.ndbc_buoy().hs).interval([10, 100]).round(1)
+           estimate  lower  upper
+    years
+    10.0        7.3    6.7    8.7
+    100.0       8.3    7.2   12.4
     """
     shapes = as_prior(prior)
     with keep_warnings() as notes:
         if isinstance(data, Events):
-            peaks, step, floor = data, *_given(data)
+            model = _fit(data, shapes, *_given(data))
         else:
-            line = Timeline.of(data, step_hours)
-            check_length(line)
-            peaks, floor = local_peaks(line, separation_hours), None
-            step = rounding_of(line.series.to_numpy())
-        levels, t = thresholds(peaks.values, peaks.observed_years, floor), peaks.observed_years
-        if not levels.size or (peaks.values > levels[0]).sum() < _FEWEST_PEAKS:
-            raise DataError(
-                f"The data have {plural(len(peaks), 'storm')}, with "
-                f"{plural(np.unique(peaks.values).size, 'different height')}. That is too few for "
-                "a fit: use a longer record."
-            )
-        parts = [Posterior.above(u, peaks.values, t, step, shapes) for u in levels]
-        posterior, flat = (
-            Posterior.pooled(parts),
-            Posterior.of(peaks.values, t, step, FLAT_PRIOR, floor),
+            model = storms_of(Timeline.of(data, step_hours), shapes, separation_hours)
+    return replace(model, notes=(*model.events.notes, *notes))
+
+
+def storms_of(line: Timeline, prior: Distribution, separation_hours: float) -> StormModel:
+    """Do the work of `fit_storms`, on a record that has been read."""
+    with keep_warnings() as notes:
+        check_length(line)
+        model = _fit(
+            local_peaks(line, separation_hours), prior, rounding_of(line.series.to_numpy())
         )
-        _warn_of_conflict(posterior, flat, shapes, float(peaks.values.max()))
+    return replace(model, notes=tuple(notes))
+
+
+def _fit(peaks: Events, prior: Distribution, step: float, floor: float | None = None) -> StormModel:
+    values, t = peaks.values, peaks.observed_years
+    levels = thresholds(values, t, floor)
+    if not levels.size or (values > levels[0]).sum() < _FEWEST_PEAKS:
+        raise DataError(
+            f"The data have {plural(values.size, 'storm')}, with "
+            f"{plural(np.unique(values).size, 'different height')}. That is too few for a fit: "
+            "use a longer record."
+        )
+    parts = [Posterior.above(u, values, t, step, prior) for u in levels]
+    posterior, flat = Posterior.pooled(parts), Posterior.of(values, t, step, FLAT_PRIOR, floor)
+    _warn_of_conflict(posterior, flat, prior, float(values.max()))
     lowest = parts[0]
     return StormModel(
         thresholds=read_only(levels),
-        events=peaks._above(peaks.values > levels[0], float(levels[0])),
+        events=peaks._above(values > levels[0], float(levels[0])),
         dist=GPD(location=levels[0], scale=lowest.weight @ lowest.gpd.scale, shape=lowest.shape),
-        prior=shapes,
+        prior=prior,
         resolution=step,
-        notes=(*peaks.notes, *notes),
+        notes=(),
         _parts=tuple(parts),
         _posterior=posterior,
         _flat=flat,

@@ -16,7 +16,7 @@ from metocean_edu.records.timing import HOUR, Timeline
 
 _ANGLES = ("direction", "wind_direction")
 _KNOWN = ("hs", "tp", "tm", "tz", *_ANGLES, "wind_speed")
-_FAULTS = ("impossible", "stuck", "spike")
+FAULTS = ("impossible", "stuck", "spike")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,15 +68,15 @@ class QualityReport(Result):
         """Return each column's counts, range and rounding, and its number of each fault."""
         return self._table.copy()
 
-    def cleaned(self, faults: str | Sequence[str] = _FAULTS) -> pd.DataFrame | pd.Series:
+    def cleaned(self, faults: str | Sequence[str] = FAULTS) -> pd.DataFrame | pd.Series:
         """Return the record in order, with one row for each time, and NaN for suspect values.
 
         `faults` chooses among "impossible", "stuck" and "spike". Where repeated rows disagree,
         the value is NaN too. Look at `suspects` first: a test can be wrong.
         """
         chosen = [faults] if isinstance(faults, str) else list(faults)
-        if unknown := [name for name in chosen if name not in _FAULTS]:
-            raise DataError(f"There is no fault {unknown[0]!r}. Choose from {', '.join(_FAULTS)}.")
+        if unknown := [name for name in chosen if name not in FAULTS]:
+            raise DataError(f"There is no fault {unknown[0]!r}. Choose from {', '.join(FAULTS)}.")
         record, blank = self._record.copy(), self._suspects[self._suspects.fault.isin(chosen)]
         if isinstance(record, pd.Series):
             return record.mask(record.index.isin(blank.time))
@@ -254,7 +254,7 @@ def _describe(column: pd.Series, fault: Any) -> dict[str, float]:
         "highest": column.max(),
         "distinct": finite.nunique(),
         "rounding": float(f"{spacing(finite.to_numpy()):.4g}"),
-        **{kind: np.sum(fault == kind) for kind in _FAULTS},
+        **{kind: np.sum(fault == kind) for kind in FAULTS},
     }
 
 
@@ -325,7 +325,7 @@ def _column_notes(summary: pd.DataFrame, suspects: pd.DataFrame, main: Any) -> l
         elif row.distinct < 30 and row["values"] > 300:
             notes.append(f"{name} takes only {row.distinct:.0f} different values.")
         if len(own := suspects[suspects.column == name]):
-            kinds = ", ".join(f"{kind} {row[kind]:,.0f}" for kind in _FAULTS if row[kind])
+            kinds = ", ".join(f"{kind} {row[kind]:,.0f}" for kind in FAULTS if row[kind])
             notes.append(f"{name} has {plural(len(own), 'suspect value')} ({kinds}).")
             if own.value.max() == row.highest:
                 notes[-1] += f" Its highest, {row.highest:g}, is among them."

@@ -1,17 +1,22 @@
-"""The files of a design basis: one page of HTML, and CSV. In both, text stays text."""
+"""The files of a design basis: a page of HTML, and CSV. In both, text stays text."""
 
 import base64
+import io
 import re
+import tempfile
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 import metocean_edu
 
+PAGE = "design_basis.html"
 _STYLE = """
 @page { size: A4; margin: 11mm 12mm; }
 html { background: white; color: #111; }
@@ -34,6 +39,12 @@ tbody tr:nth-child(even) { background: #F2F2F2; }
 img { display: block; max-width: 100%; max-height: 21em; margin: 0.5em auto 0; }
 .small, footer { font-size: 0.9em; }
 footer { margin-top: 0.7em; color: #555; }
+.annex { break-before: page; font-size: 9pt; }
+@media screen { .annex { margin-top: 2em; border-top: 1px solid #999; } }
+.annex section { break-inside: avoid; margin-bottom: 1.2em; overflow-x: auto; }
+.annex p { margin: 0.2em 0 0.4em; color: #333; }
+.annex table { width: auto; min-width: 60%; white-space: nowrap; }
+.annex .wide { font-size: 6.5pt; }
 """
 _HEADINGS = {
     "finding": "Findings",
@@ -52,6 +63,34 @@ def tables_of(page: str) -> list[str]:
     """Return the names of the tables that were written with a page."""
     listed = re.search(r'<meta name="tables" content="([a-z0-9_ ]*)">', page)
     return listed[1].split() if listed else []
+
+
+def write(folder: str | PathLike[str], page: str, tables: Mapping[str, pd.DataFrame]) -> list[str]:
+    """Replace an earlier page and its tables, all or not at all, and return the new names."""
+    place, names = Path(folder).expanduser(), [PAGE, *(f"{name}.csv" for name in tables)]
+    place.mkdir(parents=True, exist_ok=True)
+    earlier = (place / PAGE).read_text("utf-8", "replace") if (place / PAGE).is_file() else ""
+    old = dict.fromkeys([*names, *(f"{name}.csv" for name in tables_of(earlier))])
+    with tempfile.TemporaryDirectory(prefix=".writing-", dir=place) as scratch:
+        new = Path(scratch)
+        (new / PAGE).write_text(page, encoding="utf-8", errors="replace")
+        for name, table in tables.items():
+            write_csv(table, new / f"{name}.csv")
+        moves = [(place / name, new / f"old {name}") for name in old if (place / name).is_file()]
+        _move_all([*moves, *((new / name, place / name) for name in names)])
+    return names
+
+
+def _move_all(moves: Sequence[tuple[Path, Path]]) -> None:
+    """Move every file. If one cannot be, as when a spreadsheet has it open, move them all back."""
+    done = []
+    try:
+        for source, target in moves:
+            done.append((source.replace(target), source))
+    except BaseException:
+        for target, source in reversed(done):
+            target.replace(source)
+        raise
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
@@ -75,21 +114,16 @@ def page(
     notes: pd.DataFrame,
     tables: Mapping[str, tuple[pd.DataFrame, str | None]],
     figures: Sequence[tuple[bytes, str]],
+    annex: str = "",
 ) -> str:
-    """Return a page that needs no other file. Its type shrinks, down to 6.5 pt, to fit on A4."""
+    """Return a page that needs no other file. Its type shrinks, down to 6.5 pt, to fit on A4.
+
+    Only the tables with a caption are shown. The HTML of an `annex` starts on a new sheet.
+    """
     shown = [(table, caption) for table, caption in tables.values() if caption]
     items = {kind: _items(notes, kind) for kind in _HEADINGS}
-    lists = {
-        kind: f'<section class="{kind}"><h2>{_HEADINGS[kind]}</h2><ul>'
-        + "".join(f"<li>{item}</li>" for item in items[kind])
-        + "</ul></section>"
-        for kind in _HEADINGS
-        if items[kind]
-    }
-    images = "".join(
-        f'<img alt="{escape(text)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-        for png, text in figures
-    )
+    lists = {kind: _list(kind, items[kind]) for kind in _HEADINGS}
+    images = "".join(_image(*figure) for figure in figures)
     size = _type_size(items, [len(table) for table, _ in shown], len(figures))
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
@@ -97,12 +131,57 @@ def page(
 <meta name="tables" content="{" ".join(tables)}">
 <title>{escape(title)}</title><style>{_STYLE}body {{ font-size: {size:.2f}pt; }}</style></head>
 <body><h1>{escape(title)}</h1>
-{lists.get("finding", "")}{lists.get("doubt", "")}
+{lists["finding"]}{lists["doubt"]}
 <div class="tables">{"".join(_table(table, caption) for table, caption in shown)}</div>{images}
-<div class="small">{"".join(lists.get(kind, "") for kind in list(_HEADINGS)[2:])}</div>
+<div class="small">{"".join(lists[kind] for kind in list(_HEADINGS)[2:])}</div>
 <footer>Made with metocean_edu {metocean_edu.__version__}.
-The tables are in {", ".join(f"{name}.csv" for name in tables)}.</footer></body></html>
+The tables are in {", ".join(f"{name}.csv" for name in tables)}.</footer>
+{f'<div class="annex">{annex}</div>' if annex else ""}</body></html>
 """
+
+
+def section(heading: str, table: pd.DataFrame, text: str) -> str:
+    """Return one table of an annex, under its heading and its explanation."""
+    wide = ' class="wide"' * (table.shape[1] > 12)
+    body = f"<h2>{escape(heading)}</h2><p>{escape(text)}</p><div{wide}>{_table(table, '')}</div>"
+    return f"<section>{body}</section>"
+
+
+def closing(figure: tuple[bytes, str], notes: pd.DataFrame) -> str:
+    """Return the end of an annex: the record's figure and details, and every warning."""
+    warned = notes.text[notes.kind == "warning"]
+    details = notes.text[(notes.kind == "detail") & ~notes.text.isin(warned)]
+    listed = "".join(f"<li>{escape(text)}</li>" for text in details)
+    record = f"<section><h2>The record</h2>{_image(*figure)}<ul>{listed}</ul></section>"
+    return record + _list("warning", _items(notes, "warning"))
+
+
+def framed(page: str) -> str:
+    """In a frame of its own, a page is out of reach of a notebook's styles and MathJax."""
+    style = "width: 100%; max-width: 210mm; height: 297mm; border: 1px solid #999"
+    return (
+        f'<div><iframe title="The design basis" sandbox style="{style}" '
+        f'srcdoc="{escape(page)}"></iframe></div>'
+    )
+
+
+def png(figure: Figure) -> bytes:
+    """Return a figure as it looks now."""
+    image = io.BytesIO()
+    figure.savefig(image, format="png", dpi=200)
+    return image.getvalue()
+
+
+def _image(content: bytes, description: str) -> str:
+    source = f"data:image/png;base64,{base64.b64encode(content).decode()}"
+    return f'<img alt="{escape(description)}" src="{source}">'
+
+
+def _list(kind: str, items: Sequence[str]) -> str:
+    listed = "".join(f"<li>{item}</li>" for item in items)
+    return f'<section class="{kind}"><h2>{_HEADINGS[kind]}</h2><ul>{listed}</ul></section>' * bool(
+        items
+    )
 
 
 def _items(notes: pd.DataFrame, kind: str) -> list[str]:
@@ -133,10 +212,8 @@ def _table(table: pd.DataFrame, caption: str) -> str:
     rows = "".join(
         f"<tr>{cells('th', row[:1])}{cells('td', row[1:])}</tr>" for row in table.itertuples()
     )
-    return (
-        f"<table><caption>{escape(caption)}</caption>"
-        f"<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
-    )
+    title = f"<caption>{escape(caption)}</caption>" if caption else ""
+    return f"<table>{title}<thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"
 
 
 def _as_text(value: Any) -> str:

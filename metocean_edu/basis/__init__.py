@@ -1,0 +1,1 @@
+"""From a record to a design basis: the rules, the tables and the page."""

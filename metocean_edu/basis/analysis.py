@@ -1,0 +1,360 @@
+"""The steps from a record to its design basis. The limits that they apply are in `rules`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from metocean_edu._errors import DataError, FitError, collect_warnings, warn
+from metocean_edu._inputs import as_positive
+from metocean_edu._parallel import progress
+from metocean_edu.basis import rules, tables
+from metocean_edu.basis.record import Record, Source
+from metocean_edu.basis.result import Basis, Note
+from metocean_edu.contours.checking import check
+from metocean_edu.contours.direct import Projections, RecordContour
+from metocean_edu.contours.evidence import SEPARATION_HOURS, steepness
+from metocean_edu.covariates.angles import season
+from metocean_edu.extremes.comparison import compare_return_values
+from metocean_edu.extremes.model import fit_extremes
+from metocean_edu.extremes.picking import block_maxima, local_peaks
+from metocean_edu.extremes.storm_posterior import WAVE_PRIOR, Posterior
+from metocean_edu.extremes.storms import FEWEST_YEARS, Prior, StormModel, as_prior, storms_of
+from metocean_edu.records.quality import FAULTS
+from metocean_edu.univariate.distribution import Distribution
+from metocean_edu.univariate.families.extreme import Gumbel
+
+_LIMITS = ["estimate", "lower", "upper"]
+_USUAL_STEEPNESS = 0.055  # of a great storm by Tz, for a record that has no periods
+
+
+def design_basis(
+    source: Source,
+    years: float = 100,
+    *,
+    step_hours: float | None = None,
+    depth_metres: float | None = None,
+    blank: Sequence[str] = FAULTS,
+    prior: Prior = WAVE_PRIOR,
+    **reading: Any,
+) -> Basis:
+    """Take a wave record to its design value, contours and tables, with the reasons for doubt.
+
+    The return values are those of `fit_storms`, and the contours those of `direct_iform`. The
+    design value is the predictive one, and never under the highest sound observation. Any doubt
+    makes it provisional. A record of under three years gets none. Nothing is random.
+
+    Parameters
+    ----------
+    source
+        A path or several, as for `read_record`. Or a table with ``hs`` in metres, and if it can,
+        ``tz``, ``tm`` or ``tp`` in seconds and ``direction``.
+    years
+        The return period to design for: 1 or more.
+    step_hours
+        The time between the rows of an undated record. A dated one goes by its dates.
+    depth_metres
+        The water depth, for the highest crest. The default is deep water.
+    blank
+        The kinds of suspect value to leave out, as `quality_report` finds them.
+    prior
+        As for `fit_storms`.
+    **reading
+        The options of `read_record`, such as ``columns=`` and ``units=``.
+
+    Warns
+    -----
+    MetoceanWarning
+        Once, if the design value is provisional or absent. The steps' own warnings are kept in
+        the result and on its page.
+
+    Examples
+    --------
+    >>> basis = me.design_basis(me.datasets.nora10().hs["1970":], years=25)
+    >>> print(f"{basis.design_value:.1f} m", basis.provisional)
+    11.6 m False
+    """
+    if as_positive(years, "years") < 1:
+        raise DataError(f"years must be 1 or more, not {years:g}.")
+    depth = np.inf if depth_metres is None else as_positive(depth_metres, "depth_metres")
+    shapes = as_prior(prior)
+    with collect_warnings() as caught:
+        record = Record.of(source, step_hours, blank, reading)
+    work = _Work(record, float(years), depth, shapes)
+    work.notes += [Note("Reading", "warning", text) for text in caught]
+    work.notes += [Note("Reading", "doubt", text) for text in rules.doubts_of_reading(caught)]
+    for name, step in progress(_STEPS.items(), "Design basis"):
+        with work.step(name):
+            step(work)
+    basis = work.result()
+    if text := rules.verdict(basis.design_value, basis.doubts):
+        warn(text)
+    return basis
+
+
+@dataclass
+class _Work:
+    """What the steps are given, and what they have found so far."""
+
+    record: Record
+    years: float
+    depth_metres: float
+    prior: Distribution
+    notes: list[Note] = field(default_factory=list)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    contours: dict[float, RecordContour] = field(default_factory=dict)
+    model: StormModel | None = None
+    estimate: float = np.nan
+    design: float = np.nan
+    current: str = ""
+
+    @property
+    def periods(self) -> list[float]:
+        return [*(period for period in (1.0, 10.0) if period < self.years), self.years]
+
+    @property
+    def storms(self) -> StormModel:
+        if self.model is None:
+            raise DataError("There are no return values.")
+        return self.model
+
+    @property
+    def hours(self) -> pd.Series:
+        """The time that each row stands for."""
+        return pd.Series(self.record.line.spans, self.record.line.series.index)
+
+    def say(self, kind: str, *texts: str) -> None:
+        self.notes += [Note(self.current, kind, text) for text in texts]
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        """Keep a step's warnings. If the package refuses it, note why and go on."""
+        self.current = name
+        with collect_warnings() as caught:
+            try:
+                yield
+            except (DataError, FitError) as error:
+                self.say("skipped", str(error))
+        self.say("warning", *dict.fromkeys(caught))
+
+    def result(self) -> Basis:
+        return Basis(
+            years=self.years,
+            design_value=None if self.model is None else self.design,
+            storms=self.model,
+            contours=MappingProxyType(self.contours),
+            quality=self.record.report,
+            _notes=tuple(self.notes),
+            _tables=self.tables,
+            _period=self.record.period,
+        )
+
+
+def _describe_record(work: _Work) -> None:
+    record, report = work.record, work.record.report
+    observed, dated = record.line.observed_years, record.line.dated
+    span = f"{report.start:%Y-%m-%d} to {report.end:%Y-%m-%d}" if dated else "undated"
+    work.say(
+        "finding",
+        f"The record: {span}, every {report.step_hours:.3g} h, with {observed:.1f} years observed. "
+        f"Its highest sound Hs is {record.highest:.1f} m.",
+    )
+    if files := record.reading.get("files"):
+        source = ", ".join(files) if len(files) < 4 else f"{len(files)} files, from {files[0]}"
+        columns = record.reading["columns"].items()
+        renamed = [f"{new} is “{old}”" for new, old in columns if new != old]
+        work.say("assumption", f"The record is {'; '.join([source, *renamed])}.")
+    work.say("assumption", f"Suspect values left out: {len(record.blanked):,}.")
+    work.say("detail", *record.reading.get("notes", ()), *report.notes)
+    blanked = record.blanked.value[record.blanked.column == "hs"]
+    work.say("doubt", *rules.doubts_of_blanking(blanked, record.highest))
+    work.say("doubt", *rules.doubts_of_timing(observed, work.years, report.step_hours, dated))
+    work.tables |= {
+        "quality": report.to_frame(),
+        "coverage": report.by_month,
+        "suspects": report.suspects,
+    }
+
+
+def _return_values(work: _Work) -> None:
+    record, years = work.record, work.years
+    try:
+        if round(observed := record.line.observed_years, 1) < FEWEST_YEARS:
+            raise DataError(
+                f"Only {observed:.1f} years were observed, and {FEWEST_YEARS} are the least that "
+                "can be extrapolated. Use a longer record, such as a hindcast for the same place."
+            )
+        storms = storms_of(record.line, work.prior, SEPARATION_HOURS)
+        values = storms.interval(work.periods)
+    except (DataError, FitError) as error:
+        return work.say("doubt", f"No design value: {error}")
+    values["predictive"] = storms.predictive_return_value(work.periods)
+    estimate, lower, upper, predictive = values.loc[years].tolist()
+    work.model, work.estimate = storms, estimate
+    work.design = rules.design_value(predictive, record.highest)
+    work.say(
+        "finding",
+        f"The {years:g}-year Hs: {estimate:.1f} m (95% interval {lower:.1f} m to {upper:.1f} m). "
+        f"Allowing for that uncertainty, the predictive value is {predictive:.1f} m.",
+    )
+    peaks = storms.events.to_frame()
+    work.say("doubt", *storms.notes, *rules.doubts_of_interval(estimate, upper))
+    work.say("doubt", *rules.doubts_of_gaps(peaks.hs, record.report.gaps, record.step_hours))
+    work.say(
+        "assumption",
+        f"The {len(peaks)} storms above {storms.thresholds[0]:.2f} m, each the highest sea within "
+        f"{SEPARATION_HOURS} h, are independent and of one kind. Their GPD is averaged over "
+        f"{storms.thresholds.size} thresholds. {storms._remarks()[0]}",
+        "The climate does not change, and the record is right, also in its worst storms. No "
+        "interval includes an error in either, or a limit that the depth sets.",
+    )
+    work.tables |= {"return_values": values, "storm_peaks": peaks}
+
+
+def _sensitivity(work: _Work) -> None:
+    """Change our choices one at a time: the threshold, the prior, the separation, and one storm."""
+    storms, line = work.storms, work.record.line
+    table = storms.to_frame(work.years)
+    work.tables["thresholds"] = table.rename_axis("threshold")
+    work.tables["methods"] = (
+        table[_LIMITS].iloc[-2:].set_axis(["Storms, with the prior", "Storms, flat prior"])
+    ).rename_axis("method")
+    others = {f"Separation of {hours} h": local_peaks(line, hours).values for hours in (24, 96)}
+    others["Without the highest storm"] = np.sort(local_peaks(line, SEPARATION_HOURS).values)[:-1]
+    changed = table.estimate.iloc[:-2].rename(lambda name: f"{name} m only")
+    for name, peaks in others.items():
+        if np.ptp(peaks):
+            fit = Posterior.of(peaks, line.observed_years, storms.resolution, work.prior)
+            changed[name] = fit.quantile(work.years)
+    work.tables["sensitivity"] = changed.rename_axis("change").to_frame()
+    work.say("doubt", *rules.doubts_of_choices(changed, work.estimate))
+
+
+def _annual_maxima(work: _Work) -> None:
+    work.storms  # noqa: B018 (a second opinion needs a first)
+    maxima = block_maxima(work.record.rows.hs, step_hours=work.record.step_hours)
+    if len(maxima) < 5:
+        raise DataError(f"It needs 5 nearly complete years, and has {len(maxima)}.")
+    model = {"Annual maxima, Gumbel": fit_extremes(maxima, Gumbel)}
+    row = compare_return_values(model, work.years, rng=0)[_LIMITS]
+    work.tables["methods"] = pd.concat([work.tables["methods"], row]).rename_axis("method")
+
+
+def _other_methods(work: _Work) -> None:
+    work.storms  # noqa: B018
+    others = work.tables["methods"].estimate.iloc[1:]
+    work.say("doubt", *rules.doubts_of_methods(others, work.estimate, work.design))
+
+
+def _contours(work: _Work) -> None:
+    storms, pairs = work.storms, work.record.pairs()
+    source = Projections.of(pairs, work.record.step_hours, storms.prior)
+    work.contours = {years: source.contour(years) for years in work.periods}
+    contour, period = work.contours[work.years], pairs.columns[1]
+    verdict, middle = check(contour), pairs.hs.median()
+    steepest = contour._storms_of(lambda x: steepness(*x.T) * (x[:, 0] >= middle))
+    states = tables.sea_states(contour.points, limit := steepest.quantile(work.years))
+    episodes = verdict.to_frame().episodes["outside"]
+    work.say(
+        "finding",
+        f"The {work.years:g}-year contour: its top is {verdict.top:.1f} m, at a {period.title()} "
+        f"of {_period_of_top(contour):.1f} s. Episodes of the record outside it: {episodes}.",
+    )
+    work.say("doubt", *rules.doubts_of_contour(verdict.top, work.estimate, verdict.notes))
+    work.say(
+        "assumption",
+        f"The contours are direct IFORM, from {len(source.rows):,} rows. They count storms, follow "
+        "the estimate and not the design value, and leave out the randomness within a sea state. "
+        f"Being convex, they can pass the {work.years:g}-year steepness of {limit:.3f}.",
+    )
+    points = {years: own.to_frame() for years, own in work.contours.items()}
+    work.tables |= {
+        "sea_states": states,
+        "contours": pd.concat(points, names=["years", "point"]),
+        "outside_contour": verdict.outside,
+    }
+
+
+def _period_of_top(contour: RecordContour) -> float:
+    """Return the period in the middle of a contour's top, which may be an edge."""
+    hs, period = contour.points.T
+    return float(period[hs > hs.max() * (1 - 1e-6)].mean())
+
+
+def _single_waves(work: _Work) -> None:
+    heights = dict(zip(work.periods, work.storms.return_value(work.periods), strict=True))
+    seas = {f"{years:g}-year": (years, hs) for years, hs in heights.items()}
+    rows = {}
+    for name, (years, hs) in (seas | {"Design": (work.years, work.design)}).items():
+        steep = _USUAL_STEEPNESS
+        if contour := work.contours.get(years):
+            ratio = tables.OVER_PEAK_PERIOD["tz"] / tables.OVER_PEAK_PERIOD[contour.names[1]]
+            steep = float(steepness(contour.points[:, 0].max(), ratio * _period_of_top(contour)))
+        rows[name] = tables.single_waves(hs, float(tables.period_at(hs, steep)), work.depth_metres)
+    work.tables["single_waves"] = pd.DataFrame(rows).T.rename_axis("sea state")
+    wave, crest = rows["Design"]["wave, 90%"], rows["Design"]["crest, 90%"]
+    deep = np.isinf(work.depth_metres)
+    work.say(
+        "finding",
+        f"Single waves: in {tables.SEA_STATE_HOURS} h of the design sea, the highest is "
+        f"{wave:.1f} m and the highest crest {crest:.1f} m, each with a 10% chance of more.",
+    )
+    periods = (
+        "its period from the contour's top"
+        if work.contours
+        else (f"a steepness of {_USUAL_STEEPNESS}, for want of periods")
+    )
+    water = (
+        "deep water. In shallow water they are higher: give depth_metres="
+        if deep
+        else (f"{work.depth_metres:g} m of water")
+    )
+    work.say("assumption", f"The design sea has {periods}. Crests are for {water}.")
+    work.say("doubt", *rules.doubts_of_depth(wave, work.depth_metres))
+
+
+def _scatter(work: _Work) -> None:
+    work.tables["scatter"] = tables.scatter(work.record.pairs().dropna(), work.hours)
+
+
+def _months(work: _Work) -> None:
+    line = work.record.line
+    if not line.dated:
+        raise DataError("The record has no dates.")
+    table = work.tables["monthly"] = tables.monthly(line.series, work.hours)
+    exposure = table.years / line.observed_years
+    work.tables["months"] = _by_angle(work, season(line.series.index), work.years, exposure)
+
+
+def _directions(work: _Work) -> None:
+    if "direction" not in work.record.rows:
+        raise DataError("The record has no wave direction.")
+    angles = work.record.rows.direction[work.record.line.series.index] % 360
+    work.tables["directions"] = _by_angle(work, angles, 8 * work.years)
+
+
+def _by_angle(work: _Work, angles: pd.Series, years: float, exposure: Any = None) -> pd.DataFrame:
+    line = work.record.line
+    peaks = local_peaks(line, SEPARATION_HOURS).to_frame().index
+    table = tables.by_angle(
+        line.series, angles, peaks, work.storms, work.periods, design_years=years, exposure=exposure
+    )
+    return table.fillna({"for design": work.design})
+
+
+_STEPS = {
+    "The record": _describe_record,
+    "Return values": _return_values,
+    "Sensitivity": _sensitivity,
+    "Annual maxima": _annual_maxima,
+    "Other methods": _other_methods,
+    "Contours": _contours,
+    "Single waves": _single_waves,
+    "Scatter table": _scatter,
+    "Months": _months,
+    "Directions": _directions,
+}

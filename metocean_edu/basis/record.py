@@ -1,0 +1,102 @@
+"""The record behind a design basis: read, checked, and cleared of its suspect values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from metocean_edu._errors import DataError, collect_warnings
+from metocean_edu.contours.evidence import PERIODS
+from metocean_edu.records.quality import QualityReport, quality_report
+from metocean_edu.records.reading.record import read_record
+from metocean_edu.records.reading.source import Paths
+from metocean_edu.records.timing import Timeline
+
+Source: TypeAlias = pd.DataFrame | pd.Series | Paths
+
+_HIGHEST_METRES = 30  # no sea state has come near it
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The sound `rows`, with the time axis of their heights and the report on the raw ones.
+
+    `step_hours` is None for dated rows. Undated ones keep their places, with NaN in the gaps.
+    """
+
+    rows: pd.DataFrame
+    line: Timeline
+    step_hours: float | None
+    report: QualityReport
+    blanked: pd.DataFrame
+    reading: Mapping[str, Any]
+
+    @classmethod
+    def of(
+        cls,
+        source: Source,
+        step_hours: float | None,
+        blank: Sequence[str],
+        options: Mapping[str, Any],
+    ) -> "Record":
+        """Read files with the reader's `options`, or take a table."""
+        if isinstance(source, pd.DataFrame | pd.Series):
+            raw = _named(source, options)
+        else:
+            raw = read_record(source, **options)
+        report = quality_report(raw, step_hours=step_hours)
+        rows = pd.DataFrame(report.cleaned(blank))
+        if isinstance(rows.index, pd.DatetimeIndex):
+            rows, step_hours = rows.dropna(subset="hs"), None
+        with collect_warnings():  # the report has told of the gaps
+            line = Timeline.of(rows.hs, step_hours)
+        if rows.hs.max() > _HIGHEST_METRES:
+            raise DataError(
+                f"hs reaches {rows.hs.max():g}, which is no wave height in metres. Check its unit, "
+                "and that fill values are blanked."
+            )
+        blanked = report.suspects[report.suspects.fault.isin(pd.Series(blank, dtype=object))]
+        return cls(rows, line, step_hours, report, blanked, raw.attrs.get("reading", {}))
+
+    @property
+    def highest(self) -> float:
+        return float(self.rows.hs.max())
+
+    @property
+    def period(self) -> str | None:
+        """The wave period to use: a mean one if it can, since the peak period jumps about."""
+        usable = (
+            name
+            for name in PERIODS
+            if name in self.rows
+            and (self.rows[name] > 0)[self.rows.hs.notna()].mean() > 0.5
+            and self.rows[name].nunique() > 5
+        )
+        return next(usable, None)
+
+    def pairs(self) -> pd.DataFrame:
+        """Return the heights with their periods. A period of 0 is a missing one."""
+        if (name := self.period) is None:
+            raise DataError(
+                "The record has no wave period for most of its heights. If a file has one under "
+                "another heading, name it, as in columns={'tz': 'T'}."
+            )
+        pairs = self.rows[["hs", name]].where(self.rows[name] > 0, axis=0)
+        return pairs.dropna() if self.line.dated else pairs
+
+
+def _named(table: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> pd.DataFrame:
+    """Return a table with a column ``hs``. Our names may be in any case."""
+    if options:
+        raise DataError(f"{next(iter(options))}= is not an option for a table, only for files.")
+    if isinstance(table, pd.Series):
+        table = table.to_frame("hs" if table.name is None else table.name)
+    ours = ("hs", *PERIODS, "direction")
+    table = table.rename(columns=lambda c: str(c).lower() if str(c).lower() in ours else c)
+    if "hs" not in table:
+        raise DataError(
+            f"The table has no column hs, only {list(table)[:10]}. Rename the wave height to hs, "
+            "and its period to tz, tm or tp."
+        )
+    return table
