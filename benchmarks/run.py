@@ -14,6 +14,7 @@ import covariates
 import joint
 import reader
 import scales
+import short_records
 import weibull
 
 
@@ -32,6 +33,7 @@ def main() -> None:
         joint.report_copula,
         covariates.report,
         reader.report,
+        short_records.report,
     ):
         print()
         met.append(report())

@@ -64,8 +64,8 @@ SOURCES = {
 }
 
 
-def as_csv(source: Source, folder: Path) -> bytes:
-    """Return the text of one bundled file."""
+def member_of(source: Source, folder: Path, name: str) -> bytes:
+    """Return one file of a source's archive, which is fetched unless it is in `folder`."""
     stem = f"{source.project}-{source.version}"
     archive = folder / f"{stem}.tar.gz"
     if not archive.exists():
@@ -75,9 +75,14 @@ def as_csv(source: Source, folder: Path) -> bytes:
     if hashlib.sha256(archive.read_bytes()).hexdigest() != source.sha256:
         raise SystemExit(f"{archive} does not have the expected checksum.")
     with tarfile.open(archive) as tar:
-        member = tar.extractfile(f"{stem}/{source.member}")
+        member = tar.extractfile(f"{stem}/{name}")
         assert member is not None
-        table = source.read(member.read())
+        return member.read()
+
+
+def as_csv(source: Source, folder: Path) -> bytes:
+    """Return the text of one bundled file."""
+    table = source.read(member_of(source, folder, source.member))
     return table.to_csv(date_format="%Y-%m-%dT%H", float_format="%g", lineterminator="\n").encode()
 
 

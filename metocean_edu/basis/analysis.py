@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from metocean_edu._errors import DataError, FitError, collect_warnings, warn
-from metocean_edu._inputs import as_positive
+from metocean_edu._inputs import Array, as_positive, plural
 from metocean_edu._parallel import progress
 from metocean_edu.basis import rules, tables
 from metocean_edu.basis.record import Record, Source
@@ -139,7 +139,8 @@ class _Work:
                 yield
             except (DataError, FitError) as error:
                 self.say("skipped", str(error))
-        self.say("warning", *dict.fromkeys(caught))
+        said = {note.text for note in self.notes if note.kind == "doubt"}
+        self.say("warning", *(text for text in dict.fromkeys(caught) if text not in said))
 
     def result(self) -> Basis:
         return Basis(
@@ -163,6 +164,8 @@ def _describe_record(work: _Work) -> None:
         f"The record: {span}, every {report.step_hours:.3g} h, with {observed:.1f} years observed. "
         f"Its highest sound Hs is {record.highest:.1f} m.",
     )
+    if not dated:
+        work.say("assumption", f"The time step is {report.step_hours:g} h, as was given.")
     if files := record.reading.get("files"):
         source = ", ".join(files) if len(files) < 4 else f"{len(files)} files, from {files[0]}"
         columns = record.reading["columns"].items()
@@ -172,7 +175,6 @@ def _describe_record(work: _Work) -> None:
     work.say("detail", *record.reading.get("notes", ()), *report.notes)
     blanked = record.blanked.value[record.blanked.column == "hs"]
     work.say("doubt", *rules.doubts_of_blanking(blanked, record.highest))
-    work.say("doubt", *rules.doubts_of_timing(observed, work.years, report.step_hours, dated))
     work.tables |= {
         "quality": report.to_frame(),
         "coverage": report.by_month,
@@ -185,7 +187,7 @@ def _return_values(work: _Work) -> None:
     try:
         if round(observed := record.line.observed_years, 1) < FEWEST_YEARS:
             raise DataError(
-                f"Only {observed:.1f} years were observed, and {FEWEST_YEARS} are the least that "
+                f"Only {observed:.2g} years were observed, and {FEWEST_YEARS} are the least that "
                 "can be extrapolated. Use a longer record, such as a hindcast for the same place."
             )
         storms = storms_of(record.line, work.prior, SEPARATION_HOURS)
@@ -202,13 +204,15 @@ def _return_values(work: _Work) -> None:
         f"Allowing for that uncertainty, the predictive value is {predictive:.1f} m.",
     )
     peaks = storms.events.to_frame()
+    timing = observed, years, record.report.step_hours, record.line.dated
+    work.say("doubt", *rules.doubts_of_timing(*timing))
     work.say("doubt", *storms.notes, *rules.doubts_of_interval(estimate, upper))
     work.say("doubt", *rules.doubts_of_gaps(peaks.hs, record.report.gaps, record.step_hours))
     work.say(
         "assumption",
         f"The {len(peaks)} storms above {storms.thresholds[0]:.2f} m, each the highest sea within "
         f"{SEPARATION_HOURS} h, are independent and of one kind. Their GPD is averaged over "
-        f"{storms.thresholds.size} thresholds. {storms._remarks()[0]}",
+        f"{storms.thresholds.size} thresholds. {storms._prior_in_words()}",
         "The climate does not change, and the record is right, also in its worst storms. No "
         "interval includes an error in either, or a limit that the depth sets.",
     )
@@ -223,31 +227,38 @@ def _sensitivity(work: _Work) -> None:
     work.tables["methods"] = (
         table[_LIMITS].iloc[-2:].set_axis(["Storms, with the prior", "Storms, flat prior"])
     ).rename_axis("method")
-    others = {f"Separation of {hours} h": local_peaks(line, hours).values for hours in (24, 96)}
-    others["Without the highest storm"] = np.sort(local_peaks(line, SEPARATION_HOURS).values)[:-1]
+    flat = work.tables["methods"].estimate.iloc[1:]
+    work.say("doubt", *rules.doubts_of_methods(flat, work.estimate, work.design))
+
+    def estimate_from(peaks: Array) -> float:
+        fit = Posterior.of(peaks, line.observed_years, storms.resolution, storms.prior)
+        return fit.quantile(work.years)
+
     changed = table.estimate.iloc[:-2].rename(lambda name: f"{name} m only")
-    for name, peaks in others.items():
-        if np.ptp(peaks):
-            fit = Posterior.of(peaks, line.observed_years, storms.resolution, work.prior)
-            changed[name] = fit.quantile(work.years)
-    work.tables["sensitivity"] = changed.rename_axis("change").to_frame()
+    for hours in (24, 96):
+        changed[f"Separation of {hours} h"] = estimate_from(local_peaks(line, hours).values)
     work.say("doubt", *rules.doubts_of_choices(changed, work.estimate))
+    without = estimate_from(np.sort(local_peaks(line, SEPARATION_HOURS).values)[:-1])
+    work.say("doubt", *rules.doubts_of_one_storm(without, work.estimate))
+    work.say(
+        "finding",
+        f"Sensitivity: single thresholds and other separations give {changed.min():.1f} m to "
+        f"{changed.max():.1f} m. Without the highest storm, the estimate is {without:.1f} m.",
+    )
+    changed["Without the highest storm"] = without
+    work.tables["sensitivity"] = changed.rename_axis("change").to_frame()
 
 
 def _annual_maxima(work: _Work) -> None:
-    work.storms  # noqa: B018 (a second opinion needs a first)
+    """Get a second opinion, from other events and with no prior."""
+    estimate = float(work.storms.return_value(work.years))
     maxima = block_maxima(work.record.rows.hs, step_hours=work.record.step_hours)
     if len(maxima) < 5:
         raise DataError(f"It needs 5 nearly complete years, and has {len(maxima)}.")
     model = {"Annual maxima, Gumbel": fit_extremes(maxima, Gumbel)}
     row = compare_return_values(model, work.years, rng=0)[_LIMITS]
     work.tables["methods"] = pd.concat([work.tables["methods"], row]).rename_axis("method")
-
-
-def _other_methods(work: _Work) -> None:
-    work.storms  # noqa: B018
-    others = work.tables["methods"].estimate.iloc[1:]
-    work.say("doubt", *rules.doubts_of_methods(others, work.estimate, work.design))
+    work.say("doubt", *rules.doubts_of_methods(row.estimate, estimate, work.design))
 
 
 def _contours(work: _Work) -> None:
@@ -258,11 +269,15 @@ def _contours(work: _Work) -> None:
     verdict, middle = check(contour), pairs.hs.median()
     steepest = contour._storms_of(lambda x: steepness(*x.T) * (x[:, 0] >= middle))
     states = tables.sea_states(contour.points, limit := steepest.quantile(work.years))
-    episodes = verdict.to_frame().episodes["outside"]
+    outside = "No sea of the record lies outside it."
+    if episodes := verdict.to_frame().episodes["outside"]:
+        hs, seconds = verdict.outside.sort_values("hs").iloc[-1]
+        outside = f"The record has {plural(episodes, 'episode')} outside it, "
+        outside += f"with up to {hs:.1f} m at {seconds:.1f} s."
     work.say(
         "finding",
         f"The {work.years:g}-year contour: its top is {verdict.top:.1f} m, at a {period.title()} "
-        f"of {_period_of_top(contour):.1f} s. Episodes of the record outside it: {episodes}.",
+        f"of {_period_of_top(contour):.1f} s. {outside}",
     )
     work.say("doubt", *rules.doubts_of_contour(verdict.top, work.estimate, verdict.notes))
     work.say(
@@ -294,17 +309,20 @@ def _single_waves(work: _Work) -> None:
         if contour := work.contours.get(years):
             ratio = tables.OVER_PEAK_PERIOD["tz"] / tables.OVER_PEAK_PERIOD[contour.names[1]]
             steep = float(steepness(contour.points[:, 0].max(), ratio * _period_of_top(contour)))
-        rows[name] = tables.single_waves(hs, float(tables.period_at(hs, steep)), work.depth_metres)
+        with collect_warnings() as beyond_theory:  # the last, of the design sea, are the worst
+            tz = float(tables.period_at(hs, steep))
+            rows[name] = tables.single_waves(hs, tz, work.depth_metres)
     work.tables["single_waves"] = pd.DataFrame(rows).T.rename_axis("sea state")
     wave, crest = rows["Design"]["wave, 90%"], rows["Design"]["crest, 90%"]
     deep = np.isinf(work.depth_metres)
     work.say(
         "finding",
-        f"Single waves: in {tables.SEA_STATE_HOURS} h of the design sea, the highest is "
-        f"{wave:.1f} m and the highest crest {crest:.1f} m, each with a 10% chance of more.",
+        f"Single waves: in {tables.SEA_STATE_HOURS} h of the design sea, at a Tz of "
+        f"{rows['Design']['tz']:.1f} s, the highest is {wave:.1f} m and the highest crest "
+        f"{crest:.1f} m, each with a 10% chance of more.",
     )
     periods = (
-        "its period from the contour's top"
+        "the steepness of the contour's top"
         if work.contours
         else (f"a steepness of {_USUAL_STEEPNESS}, for want of periods")
     )
@@ -314,7 +332,7 @@ def _single_waves(work: _Work) -> None:
         else (f"{work.depth_metres:g} m of water")
     )
     work.say("assumption", f"The design sea has {periods}. Crests are for {water}.")
-    work.say("doubt", *rules.doubts_of_depth(wave, work.depth_metres))
+    work.say("doubt", *rules.doubts_of_single_waves(wave, work.depth_metres, beyond_theory))
 
 
 def _scatter(work: _Work) -> None:
@@ -351,7 +369,6 @@ _STEPS = {
     "Return values": _return_values,
     "Sensitivity": _sensitivity,
     "Annual maxima": _annual_maxima,
-    "Other methods": _other_methods,
     "Contours": _contours,
     "Single waves": _single_waves,
     "Scatter table": _scatter,

@@ -44,7 +44,7 @@ footer { margin-top: 0.7em; color: #555; }
 .annex section { break-inside: avoid; margin-bottom: 1.2em; overflow-x: auto; }
 .annex p { margin: 0.2em 0 0.4em; color: #333; }
 .annex table { width: auto; min-width: 60%; white-space: nowrap; }
-.annex .wide { font-size: 6.5pt; }
+.annex .wide { font-size: 7pt; }
 """
 _HEADINGS = {
     "finding": "Findings",
@@ -142,7 +142,7 @@ The tables are in {", ".join(f"{name}.csv" for name in tables)}.</footer>
 
 def section(heading: str, table: pd.DataFrame, text: str) -> str:
     """Return one table of an annex, under its heading and its explanation."""
-    wide = ' class="wide"' * (table.shape[1] > 12)
+    wide = ' class="wide"' * (table.shape[1] > 15)
     body = f"<h2>{escape(heading)}</h2><p>{escape(text)}</p><div{wide}>{_table(table, '')}</div>"
     return f"<section>{body}</section>"
 

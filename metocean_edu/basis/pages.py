@@ -43,8 +43,9 @@ _ANNEX = {
         _SHARED.format(angle="direction", part="sector", fewest=FEWEST_STORMS)
         + " Eight sectors that are each built for {years:g} years fail, together, up to eight "
         "times as often. So “for design” is the sector's predictive value for eight times as long, "
-        "or its highest sea if that is more. A sector with a dash takes the design value of page "
-        "one. While that is provisional, set no sector below it.",
+        "or its highest sea if that is more. Use that whole column, or page one's design value "
+        "for every direction. A sector with a dash takes the latter, and while that is "
+        "provisional, no sector should go below it.",
     ),
     "sea_states": (
         "Sea states on the {years:g}-year contour: {period} (s) at each Hs (m)",
@@ -64,7 +65,8 @@ _ANNEX = {
     ),
     "thresholds": (
         "The {years:g}-year Hs (m) above each threshold",
-        "Page one averages the thresholds. The flat prior shows what the storms say alone.",
+        "Page one averages the thresholds. The flat prior shows what the storms say alone. An "
+        "upper limit of over three times its estimate is shown as none.",
     ),
     "sensitivity": (
         "The {years:g}-year Hs (m) with one thing changed",
@@ -141,9 +143,11 @@ def _plain(ax: Axes) -> Axes:
 
 
 def _as_shown(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """Give the few columns that need other than one decimal their text."""
+    """Return a table as the page shows it, where one decimal will not do."""
     if name == "scatter":
         return table.map(lambda x: f"{x:.2f}" if x >= 0.005 else "<.01" if x else "")
+    if name in ("thresholds", "methods"):  # a limit so far off says only that there is none
+        table = table.assign(upper=table.upper.mask(table.upper > 3 * table.estimate, np.inf))
     if name == "thresholds":
         return table.assign(shape=table["shape"].map("{:.2f}".format))
     if name == "return_values":

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from metocean_edu._errors import DataError, collect_warnings
+from metocean_edu.basis.rules import HIGHEST_METRES
 from metocean_edu.contours.evidence import PERIODS
 from metocean_edu.records.quality import QualityReport, quality_report
 from metocean_edu.records.reading.record import read_record
@@ -14,8 +15,6 @@ from metocean_edu.records.reading.source import Paths
 from metocean_edu.records.timing import Timeline
 
 Source: TypeAlias = pd.DataFrame | pd.Series | Paths
-
-_HIGHEST_METRES = 30  # no sea state has come near it
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +50,7 @@ class Record:
             rows, step_hours = rows.dropna(subset="hs"), None
         with collect_warnings():  # the report has told of the gaps
             line = Timeline.of(rows.hs, step_hours)
-        if rows.hs.max() > _HIGHEST_METRES:
+        if rows.hs.max() > HIGHEST_METRES:
             raise DataError(
                 f"hs reaches {rows.hs.max():g}, which is no wave height in metres. Check its unit, "
                 "and that fill values are blanked."

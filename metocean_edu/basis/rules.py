@@ -10,11 +10,13 @@ import pandas as pd
 
 from metocean_edu._inputs import plural
 
+HIGHEST_METRES = 30  # no sea state has come near it
 SHORTEST_SHARE = 1 / 5  # of the return period, for a record not to be short
 LONGEST_STEP_HOURS = 3.5
 WIDEST = 1.5  # the upper limit over the estimate
 FURTHEST_OPINION = 0.15  # of another method's value, from ours
 FURTHEST_CHANGE = 0.10  # of the estimate, when a choice of ours is changed
+FURTHEST_FALL = 0.20  # of the estimate, without the highest storm
 LOWEST_TOP = 0.95  # of a contour, over the estimate
 NEAR_HOURS = 6  # a gap this long, and this near a peak, may hide a higher one
 BREAKING = 0.78  # the height over the depth at which a solitary wave breaks
@@ -57,7 +59,7 @@ def doubts_of_timing(
 
 def doubts_of_blanking(blanked: pd.Series, highest: float) -> list[str]:
     """Doubt the blanking of a height above all the others, unless no sea could reach it."""
-    if not (possible := blanked[(blanked > highest) & (blanked <= 30)]).size:
+    if not (possible := blanked[(blanked > highest) & (blanked <= HIGHEST_METRES)]).size:
         return []
     return [
         f"A higher value was left out: {possible.max():g} m. Look it up in suspects.csv. If it "
@@ -97,13 +99,23 @@ def doubts_of_methods(others: Mapping[str, float], estimate: float, design: floa
 
 
 def doubts_of_choices(changed: pd.Series, estimate: float) -> list[str]:
-    """Doubt an estimate that moves far when one choice is changed, or one storm is dropped."""
+    """Doubt an estimate that moves far when one of our choices is changed."""
     moves = (changed / estimate - 1).abs()
     if not moves.max() > FURTHEST_CHANGE:
         return []
     return [
         f"The estimate is fragile: “{moves.idxmax()}” makes it {changed[moves.idxmax()]:.1f} m. "
         "The other changes are in sensitivity.csv."
+    ]
+
+
+def doubts_of_one_storm(without: float, estimate: float) -> list[str]:
+    """Doubt an estimate that falls far `without` the highest storm. Some fall is natural."""
+    if without >= (1 - FURTHEST_FALL) * estimate:
+        return []
+    return [
+        f"One storm sets the estimate: without it, that is {without:.1f} m. Make sure that the "
+        "storm was real, and of the same kind as the others."
     ]
 
 
@@ -118,14 +130,14 @@ def doubts_of_contour(top: float, estimate: float, objections: Sequence[str]) ->
     return doubts
 
 
-def doubts_of_depth(wave_height: float, depth_metres: float) -> list[str]:
-    """Doubt a single wave that the depth could not carry."""
-    if wave_height <= BREAKING * depth_metres:
-        return []
-    return [
-        f"Shallow water: a wave of {wave_height:.1f} m would break in {depth_metres:g} m. The "
-        "single waves, and perhaps the return values, need a method for depth-limited seas."
-    ]
+def doubts_of_single_waves(height: float, depth_metres: float, warned: Sequence[str]) -> list[str]:
+    """Doubt a wave that the depth could not carry, or a sea that the crests' theory `warned` of."""
+    if height > BREAKING * depth_metres:
+        return [
+            f"Shallow water: a wave of {height:.1f} m would break in {depth_metres:g} m. The "
+            "single waves, and perhaps the return values, need a method for depth-limited seas."
+        ]
+    return [f"The crests are unsure: {text}" for text in warned]
 
 
 def verdict(design: float | None, doubts: Sequence[str]) -> str | None:

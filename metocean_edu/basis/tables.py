@@ -22,6 +22,7 @@ from metocean_edu.univariate.maximum import Maximum
 # Each period over the peak period, in a JONSWAP spectrum with γ = 3.3.
 OVER_PEAK_PERIOD = {"tz": 0.777, "tm": 0.834, "tp": 1.0}
 SEA_STATE_HOURS = 3
+_MONTHS = list(calendar.month_abbr)
 _FEWEST_FOR_CURVES = 150  # storms, for a model that varies with direction or season
 
 
@@ -47,16 +48,23 @@ def scatter(pairs: pd.DataFrame, hours: pd.Series) -> pd.DataFrame:
 
 def monthly(hs: pd.Series, hours: pd.Series) -> pd.DataFrame:
     """Return each month's observed time, and the mean, percentiles and maximum of its heights."""
-    groups = {calendar.month_abbr[k]: own for k, own in hs.groupby(hs.index.month)} | {"All": hs}
+    groups = {_MONTHS[k]: own for k, own in hs.groupby(hs.index.month)} | {"All": hs}
     rows = {}
     for name, own in groups.items():
         own = own.sort_values()
         time = hours[own.index].to_numpy()
         places = np.searchsorted(time.cumsum(), time.sum() * np.array([0.5, 0.9, 0.99]))
-        years = time.sum() / YEAR_HOURS * (1 if name == "All" else 12)
+        years = time.sum() / _hours_in(name)
         rows[name] = [years, np.average(own, weights=time), *own.iloc[places], own.iloc[-1]]
     columns = ["years", "mean", "median", "90%", "99%", "highest"]
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).rename_axis("month")
+
+
+def _hours_in(month: str) -> float:
+    """Return the mean length of a month, or for "All" of a year."""
+    if month == "All":
+        return YEAR_HOURS
+    return 24 * (calendar.monthrange(2001, _MONTHS.index(month))[1] + (month == "Feb") / 4)
 
 
 def by_angle(

@@ -18,6 +18,7 @@ from metocean_edu.extremes.storm_posterior import FLAT_PRIOR, WAVE_PRIOR, Poster
 from metocean_edu.records.ties import rounding_of
 from metocean_edu.records.timing import Timeline
 from metocean_edu.univariate.distribution import Distribution, one_distribution
+from metocean_edu.univariate.families.classical import Normal
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.intervals import interval_table
 from metocean_edu.univariate.periods import as_years, check_periods
@@ -138,9 +139,16 @@ class StormModel(Result):
         storms = f"{plural(len(self.events), 'storm')} in {self.events.observed_years:,.1f} years"
         return f"The 100-year value, from {storms}"
 
+    def _prior_in_words(self) -> str:
+        words = str(self.prior)
+        if isinstance(self.prior, Normal):
+            words = f"normal, with mean {self.prior.location:g} and standard "
+            words += f"deviation {self.prior.scale:g}"
+        ours = ": our own choice, for wave heights" * (self.prior is WAVE_PRIOR)
+        return f"The shape's prior is {words}{ours}."
+
     def _remarks(self) -> list[str]:
-        ours = " That is our own choice, for wave heights." * (self.prior is WAVE_PRIOR)
-        return [f"The shape's prior is {self.prior}.{ours}", *self.notes]
+        return [self._prior_in_words(), *self.notes]
 
 
 def fit_storms(
@@ -290,14 +298,14 @@ def _warn_of_conflict(
     heavier = flat.weight @ prior.cdf(flat.gpd.shape)  # P(the storms' shape > one from the prior)
     chance = -np.expm1(-posterior.t * posterior.rate(highest))
     shapes = f"alone they give a shape of {flat.shape:.2f}, and with it {posterior.shape:.2f}"
-    if heavier > 0.95 or chance < 0.02:
+    if heavier > 0.85 or chance < 0.02:
         warn(
             f"The storms fight the prior: {shapes}. The fit gives their highest, {highest:.4g}, a "
             f"chance of {chance:.1%} in such a record. The values may be too low. Look for false "
             "peaks, or a second kind of storm such as hurricanes. If the peaks are real, compare "
             "with prior=me.Normal(location=0.2, scale=0.3)."
         )
-    elif heavier < 0.01:
+    elif heavier < 0.025:
         warn(
             f"The storms fight the prior: {shapes}. The values may be too high. See whether the "
             "depth or the instrument limits the peaks, and compare with "
