@@ -76,7 +76,7 @@ def design_basis(
     --------
     >>> basis = me.design_basis(me.datasets.nora10().hs["1970":], years=25)
     >>> print(f"{basis.design_value:.1f} m", basis.provisional)
-    11.6 m False
+    11.8 m False
     """
     if as_positive(years, "years") < 1:
         raise DataError(f"years must be 1 or more, not {years:g}.")

@@ -39,6 +39,8 @@ tbody tr:nth-child(even) { background: #F2F2F2; }
 img { display: block; max-width: 100%; max-height: 21em; margin: 0.5em auto 0; }
 .small, footer { font-size: 0.9em; }
 footer { margin-top: 0.7em; color: #555; }
+"""
+_ANNEX_STYLE = """
 .annex { break-before: page; font-size: 9pt; }
 @media screen { .annex { margin-top: 2em; border-top: 1px solid #999; } }
 .annex section { break-inside: avoid; margin-bottom: 1.2em; overflow-x: auto; }
@@ -129,7 +131,8 @@ def page(
 <html lang="en"><head><meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="tables" content="{" ".join(tables)}">
-<title>{escape(title)}</title><style>{_STYLE}body {{ font-size: {size:.2f}pt; }}</style></head>
+<title>{escape(title)}</title>
+<style>{_STYLE}body {{ font-size: {size:.2f}pt; }}{_ANNEX_STYLE if annex else ""}</style></head>
 <body><h1>{escape(title)}</h1>
 {lists["finding"]}{lists["doubt"]}
 <div class="tables">{"".join(_table(table, caption) for table, caption in shown)}</div>{images}

@@ -41,7 +41,7 @@ def through_the_tips(levels: Array, normals: Array, axes: NDArray[np.intp], tips
     """
     reached = tips * (levels[axes] / (normals[axes] * tips).sum(axis=1))[:, None]
     moved = np.maximum(levels, (normals @ reached.T).max(axis=1))
-    moved[axes] = levels[axes]
+    moved[0] = levels[0]  # the top stays where it is, whatever the other tips do
     return moved
 
 

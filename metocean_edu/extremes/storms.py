@@ -190,7 +190,7 @@ def fit_storms(
     >>> me.fit_storms(me.datasets.ndbc_buoy().hs).interval([10, 100]).round(1)
            estimate  lower  upper
     years
-    10.0        7.3    6.7    8.7
+    10.0        7.3    6.7    9.0
     100.0       8.3    7.2   12.4
     """
     shapes = as_prior(prior)

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -41,3 +42,6 @@ def test_the_readme_example_runs_on_the_bundled_data(source, request, readme_exa
     *printed, place = run(python, "-I", "-X", "utf8", "-c", code + after, cwd=tmp_path).splitlines()
     assert printed == promised
     assert place.startswith(str(tmp_path))
+    command = shutil.which("metocean-edu", path=Path(python).parent)
+    buoy = Path(place).parent / "records" / "data" / "ndbc_buoy.csv.gz"
+    assert "9.4 years observed" in run(command, "check", buoy, cwd=tmp_path)
