@@ -98,12 +98,12 @@ def test_a_bad_file_gets_one_line_and_leaves_an_earlier_result_whole(run, tmp_pa
 
 
 def test_the_output_never_replaces_a_record(run, nora10, tmp_path):
-    nora10[:100].to_csv("monthly.csv")
-    before = (tmp_path / "monthly.csv").read_bytes()
-    for out in (".", "monthly.csv"):
-        status, _, err = run(f"basis monthly.csv --out {out}")
+    nora10[:100].to_csv("quality.csv")
+    before = (tmp_path / "quality.csv").read_bytes()
+    for out in (".", "quality.csv"):
+        status, _, err = run(f"basis quality.csv --out {out}")
         assert status == 1 and "--out" in err
-    assert (tmp_path / "monthly.csv").read_bytes() == before
+    assert (tmp_path / "quality.csv").read_bytes() == before
 
 
 def test_the_help_has_a_flag_for_every_option(capsys):

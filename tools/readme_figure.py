@@ -1,23 +1,26 @@
-"""Draw docs/overview.png, the figure in the README."""
+"""Photograph sheet one of the bundled buoy's design basis, for the README. It needs Chromium."""
 
-import matplotlib.pyplot as plt
+import os
+import shutil
+import tempfile
+from pathlib import Path
 
-import metocean_edu as me
+from playwright.sync_api import sync_playwright
+
+from metocean_edu.command import main as command
 from notebooks import ROOT
 
 
 def main() -> None:
-    me.course.set_up()
-    record = me.datasets.nora10()
-    model = me.fit_extremes(me.storm_peaks(record.hs, threshold=7), me.GPD)
-    joint = me.fit_conditional(
-        record.hs, record.tm, margin=me.Weibull, margin_method="ad2r", method="binned"
-    )
-    contours = [me.contours.iform(joint, years=years, step_hours=3) for years in (1, 10, 100)]
-    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 2.9))
-    me.plots.return_levels(model, up_to_years=200, ax=left)
-    me.plots.contours(contours, record[["hs", "tm"]], ax=right)
-    figure.savefig(ROOT / "docs" / "overview.png", dpi=100, metadata={"Software": None})
+    buoy = ROOT / "metocean_edu" / "records" / "data" / "ndbc_buoy.csv.gz"
+    program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        command(["basis", str(buoy), "--out", folder])
+        browser = playwright.chromium.launch(executable_path=program)
+        tab = browser.new_page(viewport={"width": 760, "height": 300}, device_scale_factor=1.5)
+        tab.goto(Path(folder, "design_basis.html").as_uri())
+        tab.add_style_tag(content=".annex { display: none; }")
+        tab.screenshot(path=ROOT / "docs" / "design_basis.png", full_page=True)
 
 
 if __name__ == "__main__":

@@ -277,13 +277,14 @@ def _contours(work: _Work) -> None:
     work.say(
         "finding",
         f"The {work.years:g}-year contour: its top is {verdict.top:.1f} m, at a {period.title()} "
-        f"of {_period_of_top(contour):.1f} s. {outside}",
+        f"of {_period_of_top(contour):.1f} s. {outside} It follows the estimate, so add the design "
+        "sea to it.",
     )
     work.say("doubt", *rules.doubts_of_contour(verdict.top, work.estimate, verdict.notes))
     work.say(
         "assumption",
-        f"The contours are direct IFORM, from {len(source.rows):,} rows. They count storms, follow "
-        "the estimate and not the design value, and leave out the randomness within a sea state. "
+        f"The contours are direct IFORM, from {len(source.rows):,} rows. They count storms, and "
+        "leave out the randomness within a sea state. "
         f"Being convex, they can pass the {work.years:g}-year steepness of {limit:.3f}.",
     )
     points = {years: own.to_frame() for years, own in work.contours.items()}
@@ -343,7 +344,7 @@ def _months(work: _Work) -> None:
     line = work.record.line
     if not line.dated:
         raise DataError("The record has no dates.")
-    table = work.tables["monthly"] = tables.monthly(line.series, work.hours)
+    table = work.tables["monthly_statistics"] = tables.monthly(line.series, work.hours)
     exposure = table.years / line.observed_years
     work.tables["months"] = _by_angle(work, season(line.series.index), work.years, exposure)
 

@@ -26,7 +26,7 @@ _ANNEX = {
         "Height against period: percentage of the time",
         "Rows are Hs in metres, and columns {period} in seconds. A class includes its lower edge.",
     ),
-    "monthly": (
+    "monthly_statistics": (
         "Hs (m) by month",
         "“years” counts the times that the month was observed. 90% and 99% of its time lie at or "
         "below those columns.",
@@ -116,8 +116,10 @@ def summary_figure(
     axes = figure.subplots(1, 2 if contours else 1, squeeze=False)[0]
     longest = 2 * max(years, 2 * storms.events.observed_years)
     plots.return_levels(storms, up_to_years=longest, label="Hs (m)", ax=axes[0])
-    axes[0].plot(years, design, "D", color=COLOURS[1], label="Design value")
-    axes[0].legend(loc="lower right", frameon=False)
+    marker = axes[0].plot(years, design, "D", color=COLOURS[1])
+    drawn = [*axes[0].get_legend_handles_labels()[0], *marker]
+    names = ["Storms", "Estimate", "95% interval", "Design value"]
+    axes[0].legend(drawn, names, loc="lower right", ncols=2, frameon=False, fontsize=9)
     if contours:
         named = {f"{t:g} year{'s' * (t != 1)}": contour for t, contour in contours.items()}
         plots.contours(named, contours[years]._rows, ax=axes[1]).set_ylabel("Hs (m)")

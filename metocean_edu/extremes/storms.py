@@ -299,11 +299,11 @@ def _warn_of_conflict(
     chance = -np.expm1(-posterior.t * posterior.rate(highest))
     shapes = f"alone they give a shape of {flat.shape:.2f}, and with it {posterior.shape:.2f}"
     if heavier > 0.85 or chance < 0.02:
+        outlier = f"with it, their highest, {highest:.4g}, has a chance of only {chance:.1%}"
         warn(
-            f"The storms fight the prior: {shapes}. The fit gives their highest, {highest:.4g}, a "
-            f"chance of {chance:.1%} in such a record. The values may be too low. Look for false "
-            "peaks, or a second kind of storm such as hurricanes. If the peaks are real, compare "
-            "with prior=me.Normal(location=0.2, scale=0.3)."
+            f"The storms fight the prior: {shapes if heavier > 0.85 else outlier}. The values may "
+            "be too low. Look for false peaks, or a second kind of storm such as hurricanes. If "
+            "the peaks are real, compare with prior=me.Normal(location=0.2, scale=0.3)."
         )
     elif heavier < 0.025:
         warn(

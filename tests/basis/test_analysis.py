@@ -168,7 +168,7 @@ def test_two_years_give_a_page_and_no_value_and_names_stay_text(nora10, tmp_path
     nora10["1961":"1962"].to_csv(path)
     basis = run(path)
     assert basis.design_value is None and basis.return_values.empty and not basis.contours
-    assert headings(basis) == ["No design value"] and {"scatter", "monthly"} < set(basis.tables)
+    assert headings(basis) == ["No design value"] and {"scatter", "monthly_statistics"} < set(basis.tables)
     page = (tmp_path / basis.write(tmp_path)[0]).read_text(encoding="utf-8")
     assert "=1+1 &amp;amp; $x_$ {a}.csv" in page
 
