@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from metocean_edu import plots
+from metocean_edu._errors import collect_warnings
 from metocean_edu._inputs import Array
 from metocean_edu.contours import iform
 from metocean_edu.course.sliders import Explorer, Slider
@@ -49,7 +50,8 @@ def explore_design(model: JointModel) -> Explorer:
     """
     check_model(model, (2,))
     contour_of = cache(lambda years: iform(model, years=years, step_hours=3))
-    highest = 1.1 * contour_of(10_000).points.max(axis=0)
+    with collect_warnings():  # this contour only sizes the axes
+        highest = 1.1 * contour_of(10_000).points.max(axis=0)
     grid = np.meshgrid(*np.linspace([0, 1], highest, 80).T)
 
     def draw(figure: Figure, natural_period: float, damping: float, years: float) -> None:
