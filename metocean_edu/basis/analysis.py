@@ -174,7 +174,12 @@ def _describe_record(work: _Work) -> None:
     work.say("assumption", f"Suspect values left out: {len(record.blanked):,}.")
     work.say("detail", *record.reading.get("notes", ()), *report.notes)
     blanked = record.blanked.value[record.blanked.column == "hs"]
+    if record.period:
+        hs, period = record.seas()[record.rows.hs > record.rows.hs.median()].to_numpy().T
+        by_tz = pd.Series(steepness(hs, period * _tz_over(record.period)))
+        work.say("doubt", *rules.doubts_of_unit(by_tz))
     work.say("doubt", *rules.doubts_of_blanking(blanked, record.highest))
+    work.say("doubt", *rules.doubts_of_losses(len(blanked), len(record.line.series)))
     work.tables |= {
         "quality": report.to_frame(),
         "coverage": report.by_month,
@@ -252,9 +257,11 @@ def _sensitivity(work: _Work) -> None:
 def _annual_maxima(work: _Work) -> None:
     """Get a second opinion, from other events and with no prior."""
     estimate = float(work.storms.return_value(work.years))
+    if (complete := (work.record.line.blocks()[1].coverage >= 0.8).sum()) < 5:
+        raise DataError(f"It needs 5 nearly complete years, and has {complete}.")
+    if work.years == 1:
+        raise DataError("Annual maxima have no 1-year value.")
     maxima = block_maxima(work.record.rows.hs, step_hours=work.record.step_hours)
-    if len(maxima) < 5:
-        raise DataError(f"It needs 5 nearly complete years, and has {len(maxima)}.")
     model = {"Annual maxima, Gumbel": fit_extremes(maxima, Gumbel)}
     row = compare_return_values(model, work.years, rng=0)[_LIMITS]
     work.tables["methods"] = pd.concat([work.tables["methods"], row]).rename_axis("method")
@@ -262,23 +269,27 @@ def _annual_maxima(work: _Work) -> None:
 
 
 def _contours(work: _Work) -> None:
-    storms, pairs = work.storms, work.record.pairs()
-    source = Projections.of(pairs, work.record.step_hours, storms.prior)
+    storms, pairs = work.storms, work.record.seas()
+    source = Projections.of(
+        pairs.dropna() if work.record.line.dated else pairs, work.record.step_hours, storms.prior
+    )
     work.contours = {years: source.contour(years) for years in work.periods}
     contour, period = work.contours[work.years], pairs.columns[1]
     verdict, middle = check(contour), pairs.hs.median()
     steepest = contour._storms_of(lambda x: steepness(*x.T) * (x[:, 0] >= middle))
     states = tables.sea_states(contour.points, limit := steepest.quantile(work.years))
-    outside = "No sea of the record lies outside it."
+    outside = "No sea with a known period lies outside it."
     if episodes := verdict.to_frame().episodes["outside"]:
         hs, seconds = verdict.outside.sort_values("hs").iloc[-1]
         outside = f"The record has {plural(episodes, 'episode')} outside it, "
         outside += f"with up to {hs:.1f} m at {seconds:.1f} s."
+    at_top = _period_of_top(contour)
+    at_design = at_top * np.sqrt(work.design / verdict.top)  # equally steep
     work.say(
         "finding",
         f"The {work.years:g}-year contour: its top is {verdict.top:.1f} m, at a {period.title()} "
-        f"of {_period_of_top(contour):.1f} s. {outside} It follows the estimate, so add the design "
-        "sea to it.",
+        f"of {at_top:.1f} s. {outside} Check the design sea as well: {work.design:.1f} m at "
+        f"{at_design:.1f} s.",
     )
     work.say("doubt", *rules.doubts_of_contour(verdict.top, work.estimate, verdict.notes))
     work.say(
@@ -295,6 +306,10 @@ def _contours(work: _Work) -> None:
     }
 
 
+def _tz_over(period: str) -> float:
+    return tables.OVER_PEAK_PERIOD["tz"] / tables.OVER_PEAK_PERIOD[period]
+
+
 def _period_of_top(contour: RecordContour) -> float:
     """Return the period in the middle of a contour's top, which may be an edge."""
     hs, period = contour.points.T
@@ -308,7 +323,7 @@ def _single_waves(work: _Work) -> None:
     for name, (years, hs) in (seas | {"Design": (work.years, work.design)}).items():
         steep = _USUAL_STEEPNESS
         if contour := work.contours.get(years):
-            ratio = tables.OVER_PEAK_PERIOD["tz"] / tables.OVER_PEAK_PERIOD[contour.names[1]]
+            ratio = _tz_over(contour.names[1])
             steep = float(steepness(contour.points[:, 0].max(), ratio * _period_of_top(contour)))
         with collect_warnings() as beyond_theory:  # the last, of the design sea, are the worst
             tz = float(tables.period_at(hs, steep))
@@ -318,9 +333,8 @@ def _single_waves(work: _Work) -> None:
     deep = np.isinf(work.depth_metres)
     work.say(
         "finding",
-        f"Single waves: in {tables.SEA_STATE_HOURS} h of the design sea, at a Tz of "
-        f"{rows['Design']['tz']:.1f} s, the highest is {wave:.1f} m and the highest crest "
-        f"{crest:.1f} m, each with a 10% chance of more.",
+        f"Single waves: in {tables.SEA_STATE_HOURS} h of the design sea, the highest is "
+        f"{wave:.1f} m and the highest crest {crest:.1f} m, each with a 10% chance of more.",
     )
     periods = (
         "the steepness of the contour's top"
@@ -337,7 +351,7 @@ def _single_waves(work: _Work) -> None:
 
 
 def _scatter(work: _Work) -> None:
-    work.tables["scatter"] = tables.scatter(work.record.pairs().dropna(), work.hours)
+    work.tables["scatter"] = tables.scatter(work.record.seas().dropna(subset="hs"), work.hours)
 
 
 def _months(work: _Work) -> None:
@@ -353,6 +367,7 @@ def _directions(work: _Work) -> None:
     if "direction" not in work.record.rows:
         raise DataError("The record has no wave direction.")
     angles = work.record.rows.direction[work.record.line.series.index] % 360
+    angles = angles.ffill(limit=1).bfill(limit=1)  # a peak may lack what its neighbours have
     work.tables["directions"] = _by_angle(work, angles, 8 * work.years)
 
 

@@ -17,14 +17,16 @@ from metocean_edu.plots.axes import COLOURS
 from metocean_edu.records.quality import QualityReport
 
 _SHARED = (
-    "A model that varies with the {angle} shares out the storms of page one, by their peaks. It "
-    "smooths, so it can be low where one {part} stands out. A dash means under {fewest} storms."
+    "A model that varies with the {angle} shares out the risk of page one. It uses every storm, "
+    "however small, by its peak. It smooths, so it can be low where one {part} stands out. A dash "
+    "means under {fewest} storms."
 )
 # The heading and the explanation of each table after page one.
 _ANNEX = {
     "scatter": (
         "Height against period: percentage of the time",
-        "Rows are Hs in metres, and columns {period} in seconds. A class includes its lower edge.",
+        "Rows are Hs in metres, and columns {period} in seconds. A class includes its lower edge. "
+        "A column “none” holds any heights with no period.",
     ),
     "monthly_statistics": (
         "Hs (m) by month",
@@ -41,11 +43,12 @@ _ANNEX = {
     "directions": (
         "Return values of Hs (m) by the direction that the waves come from",
         _SHARED.format(angle="direction", part="sector", fewest=FEWEST_STORMS)
-        + " Eight sectors that are each built for {years:g} years fail, together, up to eight "
-        "times as often. So “for design” is the sector's predictive value for eight times as long, "
-        "or its highest sea if that is more. Use that whole column, or page one's design value "
-        "for every direction. A sector with a dash takes the latter, and while that is "
-        "provisional, no sector should go below it.",
+        + " There are two safe ways to design. The simple one is page one's design value in every "
+        "direction. The other is the whole column “for design”, which trades strength in the "
+        "severe sectors for savings in the mild ones. Eight sectors fail, together, up to eight "
+        "times as often as one, so it has each sector's predictive value for eight times {years:g} "
+        "years, or its highest sea if that is more. A sector with a dash takes page one's value. "
+        "While that is provisional, use the simple way.",
     ),
     "sea_states": (
         "Sea states on the {years:g}-year contour: {period} (s) at each Hs (m)",
@@ -151,7 +154,10 @@ def _as_shown(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if name in ("thresholds", "methods"):  # a limit so far off says only that there is none
         table = table.assign(upper=table.upper.mask(table.upper > 3 * table.estimate, np.inf))
     if name == "thresholds":
-        return table.assign(shape=table["shape"].map("{:.2f}".format))
+        table = table.assign(shape=table["shape"].map("{:.2f}".format))
     if name == "return_values":
-        return table.rename(index="{:g}".format)
+        table = table.rename(index="{:g}".format)
+    heights = table.select_dtypes(float).drop(columns="years", errors="ignore")
+    if heights.size and heights.median().median() < 1.5:  # a sheltered site needs centimetres
+        return table.map(lambda x: f"{x:.2f}" if isinstance(x, float) and np.isfinite(x) else x)
     return table

@@ -74,15 +74,14 @@ class Record:
         )
         return next(usable, None)
 
-    def pairs(self) -> pd.DataFrame:
-        """Return the heights with their periods. A period of 0 is a missing one."""
+    def seas(self) -> pd.DataFrame:
+        """Return the heights with their periods, or NaN for none. A period of 0 is none."""
         if (name := self.period) is None:
             raise DataError(
                 "The record has no wave period for most of its heights. If a file has one under "
                 "another heading, name it, as in columns={'tz': 'T'}."
             )
-        pairs = self.rows[["hs", name]].where(self.rows[name] > 0, axis=0)
-        return pairs.dropna() if self.line.dated else pairs
+        return pd.concat([self.rows.hs, self.rows[name].where(self.rows[name] > 0)], axis=1)
 
 
 def _named(table: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> pd.DataFrame:
@@ -91,6 +90,17 @@ def _named(table: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> pd.Da
         raise DataError(f"{next(iter(options))}= is not an option for a table, only for files.")
     if isinstance(table, pd.Series):
         table = table.to_frame("hs" if table.name is None else table.name)
+    if not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
+        times = list(table.select_dtypes(["datetime", "datetimetz"]))
+        named = [c for c in table if str(c).lower() in ("time", "date", "datetime", "timestamp")]
+        if len(times) == 1:
+            table = table.set_index(times[0])
+        elif times or named:
+            name = [*times, *named][0]
+            raise DataError(
+                f"The table's times must be its index, as from table.set_index("
+                f"pandas.to_datetime(table[{name!r}])). If {name!r} holds none, drop it."
+            )
     ours = ("hs", *PERIODS, "direction")
     table = table.rename(columns=lambda c: str(c).lower() if str(c).lower() in ours else c)
     if "hs" not in table:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from metocean_edu._results import Result
-from metocean_edu.basis import files, pages
+from metocean_edu.basis import files, pages, rules
 from metocean_edu.contours.contour import Contour
 from metocean_edu.extremes.storms import StormModel
 from metocean_edu.records.quality import QualityReport
@@ -90,11 +90,13 @@ class Basis(Result):
         if self.design_value is None:
             text = "For design: no value. This record cannot give one."
         else:
-            upper, predictive = self.return_values.loc[self.years, ["upper", "predictive"]]
+            estimate, _, upper, predictive = self.return_values.loc[self.years]
             why = "highest sea observed" if self.design_value > predictive else "predictive value"
             text = f"For design{', provisionally' * self.provisional}: use an Hs of no less than "
             text += f"{self.design_value:.1f} m, the {why}."
-            if upper > self.design_value + 0.1:
+            if not rules.useful_limit(estimate, upper):
+                text += " The record sets no useful upper limit."
+            elif upper > self.design_value + 0.1:
                 text += f" Check the structure at the upper limit, {upper:.1f} m."
         return [Note("Design value", "finding", text), *self._notes]
 

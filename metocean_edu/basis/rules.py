@@ -13,6 +13,8 @@ from metocean_edu._inputs import plural
 HIGHEST_METRES = 30  # no sea state has come near it
 SHORTEST_SHARE = 1 / 5  # of the return period, for a record not to be short
 LONGEST_STEP_HOURS = 3.5
+STEEPEST = 0.1  # by Tz, for a twentieth of the rough seas
+MOST_BLANKED = 0.02  # of the heights
 WIDEST = 1.5  # the upper limit over the estimate
 FURTHEST_OPINION = 0.15  # of another method's value, from ours
 FURTHEST_CHANGE = 0.10  # of the estimate, when a choice of ours is changed
@@ -64,6 +66,26 @@ def doubts_of_blanking(blanked: pd.Series, highest: float) -> list[str]:
     return [
         f"A higher value was left out: {possible.max():g} m. Look it up in suspects.csv. If it "
         "was a storm, keep it with blank=['impossible']."
+    ]
+
+
+def doubts_of_losses(n_blanked: int, n_kept: int) -> list[str]:
+    """Doubt a record that lost many of its heights to the quality report."""
+    if (share := n_blanked / (n_blanked + n_kept)) <= MOST_BLANKED:
+        return []
+    return [
+        f"Many heights were left out: {share:.0%} of them. See in suspects.csv that they are false."
+    ]
+
+
+def doubts_of_unit(steepness: pd.Series) -> list[str]:
+    """Doubt heights that are impossible for their periods. `steepness` is of the rough seas."""
+    if not (high := steepness.quantile(0.95)) > STEEPEST:
+        return []
+    return [
+        f"Impossibly steep seas: a twentieth of the rough ones pass a steepness of {high:.2f}, "
+        "where real ones stay under about 0.08. Check the period's column, and the height's unit. "
+        "For a file in feet, give units={'hs': 'ft'}."
     ]
 
 
@@ -138,6 +160,11 @@ def doubts_of_single_waves(height: float, depth_metres: float, warned: Sequence[
             "single waves, and perhaps the return values, need a method for depth-limited seas."
         ]
     return [f"The crests are unsure: {text}" for text in warned]
+
+
+def useful_limit(estimate: float, upper: float) -> bool:
+    """Say whether an upper limit is near enough for a structure to be checked against it."""
+    return upper <= min(2 * estimate, HIGHEST_METRES)
 
 
 def verdict(design: float | None, doubts: Sequence[str]) -> str | None:

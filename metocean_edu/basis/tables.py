@@ -29,15 +29,18 @@ _FEWEST_FOR_CURVES = 150  # storms, for a model that varies with direction or se
 def scatter(pairs: pd.DataFrame, hours: pd.Series) -> pd.DataFrame:
     """Return the percentage of the time in each class of height (rows) and period (columns).
 
-    `hours` is the time that each row stands for. A class includes its lower edge only.
+    `hours` is the time that each row stands for. A class includes its lower edge only. Heights
+    with no period have a column of their own.
     """
     classes = []
     for _, column in pairs.items():
         width = _round_step(column.max(), 22)
-        number = np.floor(column / width + 1e-9).astype(int)
-        every = range(number.min(), number.max() + 1)
+        number = np.floor(column / width + 1e-9)
+        every = range(int(number.min()), int(number.max()) + 1)
         names = [f"{k * width:g}–{(k + 1) * width:g}" for k in every]
-        classes.append(pd.Categorical.from_codes(number - number.min(), names))
+        names += ["none"] * column.hasnans
+        codes = (number - every.start).fillna(len(every)).astype(int)
+        classes.append(pd.Categorical.from_codes(codes, names))
     time = hours[pairs.index]
     table = time.groupby(classes, observed=False).sum().unstack() * 100 / time.sum()
     table.index, table.columns = table.index.astype(str), table.columns.astype(str)
@@ -90,6 +93,11 @@ def by_angle(
     if len(seen) < _FEWEST_FOR_CURVES:
         raise DataError(
             f"It needs {_FEWEST_FOR_CURVES} storms with a {angles.name}, and has {len(seen)}."
+        )
+    if (unknown := hs[peaks].nlargest(5).drop(seen.index, errors="ignore")).size:
+        raise DataError(
+            f"A great storm has no {angles.name} ({unknown.iloc[0]:.1f} m), so its sector would "
+            "look too mild. Use the design value for every direction."
         )
     per_year = len(peaks) / storms.events.observed_years
     margin, rows = fit_margin(hs[seen.index], seen, per_year=per_year), {}

@@ -32,7 +32,7 @@ class ContourCheck(Result):
         The rows outside the contour, and the number that the model expects.
     n_above, expected_above
         The same for the rows above the top. `direct_iform` counts storms, so it expects a number
-        of episodes above the top, and NaN outside.
+        of episodes above the top, which is a mean over its posterior, and NaN outside.
     top, marginal_value, largest
         The top, the first variable's return value, and its largest value in the data.
     notes

@@ -131,10 +131,11 @@ class Contour(Result):
         rough = rows[first > first.median()]  # a calm outside does no harm
         outside = count_storms(rough.index[~self._inside(rough.to_numpy())], self.step_hours)
         if chance_of(outside, most := len(rows) * self.outside_probability) < RARE:
+            higher = f" It reaches {first.max():.4g}, above the top of {top:.4g}." * bool(above)
             return (
                 f"The contour is too narrow for its own data. The record has "
                 f"{plural(outside, 'storm')} outside it, where the model expects at most "
-                f"{most:.2g}. See where they lie with me.contours.check, {remedy}"
+                f"{most:.2g}.{higher} See those storms with me.contours.check, {remedy}"
             )
         return None
 

@@ -307,7 +307,7 @@ def _warn_of_conflict(
         )
     elif heavier < 0.025:
         warn(
-            f"The storms fight the prior: {shapes}. The values may be too high. See whether the "
-            "depth or the instrument limits the peaks, and compare with "
-            "prior=me.Normal(location=-0.4, scale=0.3)."
+            f"The storms fight the prior: {shapes}. Find what limits the peaks. If it is the "
+            "instrument, the values are too low. If it is the depth or the fetch, they may be too "
+            "high: compare with prior=me.Normal(location=-0.4, scale=0.3)."
         )

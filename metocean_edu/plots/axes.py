@@ -21,6 +21,7 @@ _LABELS = {
     "direction": "Wave direction (°)",
     "wind_speed": "Wind speed (m/s)",
     "wind_direction": "Wind direction (°)",
+    "steepness": "Steepness",
     "power": "Power λ",
     "return_value": "Return value",
     "rate": "Storms a year per degree",

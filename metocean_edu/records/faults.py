@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from metocean_edu._inputs import Array, Mask
+from metocean_edu.records.ties import rounding_of
 
 _FEWEST_STUCK_ROWS, _FEWEST_STUCK_HOURS = 6, 12
 _STUCK_FACTOR = 4  # times the length of a long run that is natural
@@ -48,15 +49,16 @@ def spikes(hours: Array, values: Array, slack: float) -> Mask:
     """Mark up to five successive values that stand far above, or below, the rows on both sides.
 
     Far is a factor of 1.4 to the power √hours, which leaves room for a hurricane's peak, and at
-    least 1.5 times the record's 99% point of change, on a log scale. Half the median is added to
-    the values first, so that a ripple in a calm is no spike. Several values must jump further
-    than one, since a storm has longer to grow. Beside a gap, the one side that there is must show
-    twice the jump.
+    least 1.5 times the record's 99% point of change, on a log scale. Half the median, or three
+    rounding steps, is added to the values first, so that a ripple in a calm is no spike. Several
+    values must jump further than one, since a storm has longer to grow. Beside a gap, the one side
+    that there is must show twice the jump.
     """
     found = np.zeros(values.size, bool)
     if values.size < 10 or values.min() < 0 or not values.any():
         return found
-    level, apart = np.log(values + np.median(values[values > 0]) / 2), np.diff(hours)
+    ripple = np.fmax(np.median(values[values > 0]) / 2, 3 * rounding_of(values, share=1))
+    level, apart = np.log(values + ripple), np.diff(hours)
     usual = 1.5 * np.quantile(np.abs(np.diff(level)), 0.99, method="lower")
     # In a short record, the jumps of the spikes themselves would set the 99% point.
     usual = np.minimum(usual, 6 * np.quantile(np.abs(np.diff(level)), 0.9, method="lower"))

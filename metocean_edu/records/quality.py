@@ -141,7 +141,9 @@ def quality_report(
     table, names, notes = _as_table(record)
     dated = isinstance(table.index, pd.DatetimeIndex)
     if not dated and step_hours is None:
-        raise DataError("The record has no dates, so give the time between rows: step_hours=3.")
+        raise DataError(
+            "The record has no dates, so give the time between rows, such as step_hours=3."
+        )
     step = None if step_hours is None else as_positive(step_hours, "step_hours")
     table, repeats = _one_row_a_time(table, notes)
     hours = np.asarray(

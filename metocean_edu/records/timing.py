@@ -164,7 +164,9 @@ def _present(data: ArrayLike, step_hours: float | None) -> pd.Series:
             "pandas.to_datetime, or pass data.to_numpy() if the rows are in order with no gaps."
         )
     if not step:
-        raise DataError("The data have no dates, so give the time between rows: step_hours=3.")
+        raise DataError(
+            "The data have no dates, so give the time between rows, such as step_hours=3."
+        )
     if isinstance(index, pd.Index) and np.ptp(np.diff(index)) > 1e-6 * abs(index[1] - index[0]):
         warn("The index is uneven, but the rows are taken as successive. Keep any gaps as NaN.")
     return pd.Series(values, name=name).dropna()

@@ -168,9 +168,17 @@ def test_two_years_give_a_page_and_no_value_and_names_stay_text(nora10, tmp_path
     nora10["1961":"1962"].to_csv(path)
     basis = run(path)
     assert basis.design_value is None and basis.return_values.empty and not basis.contours
-    assert headings(basis) == ["No design value"] and {"scatter", "monthly_statistics"} < set(basis.tables)
+    assert headings(basis) == ["No design value"] and {"scatter", "monthly_statistics"} < set(
+        basis.tables
+    )
     page = (tmp_path / basis.write(tmp_path)[0]).read_text(encoding="utf-8")
     assert "=1+1 &amp;amp; $x_$ {a}.csv" in page
+
+
+def test_feet_taken_for_metres_are_doubted_and_a_column_of_times_is_used():
+    rows = me.datasets.ndbc_buoy()["1996":"1997"]
+    basis = run((rows * [1 / 0.3048, 1]).reset_index())
+    assert headings(basis)[0] == "Impossibly steep seas" and basis.quality.start == rows.index[0]
 
 
 @pytest.mark.parametrize(
@@ -180,6 +188,7 @@ def test_two_years_give_a_page_and_no_value_and_names_stay_text(nora10, tmp_path
         (lambda r: r.hs * 100, {}, "no wave height in metres"),
         (lambda r: r.hs * 0 + 2, {}, "constant"),
         (lambda r: r.reset_index(drop=True), {}, "step_hours"),
+        (lambda r: r.reset_index().astype({"time": str}), {"step_hours": 3}, "must be its index"),
         (lambda r: r, {"units": {"hs": "ft"}}, "only for files"),
         (lambda r: r, {"years": 0.5}, "1 or more"),
         (lambda r: r, {"depth_metres": -30}, "above zero"),

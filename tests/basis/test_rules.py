@@ -37,6 +37,8 @@ def test_the_design_value_is_never_under_the_highest_sea():
             [pd.Series([12]), 9],
             "A higher value was left out",
         ),
+        (rules.doubts_of_losses, [2, 98], [3, 97], "Many heights were left out"),
+        (rules.doubts_of_unit, [pd.Series([0.08])], [pd.Series([0.11])], "Impossibly steep seas"),
         (rules.doubts_of_interval, [10, 15], [10, 15.1], "A wide interval"),
         (
             rules.doubts_of_methods,
@@ -66,6 +68,11 @@ def test_the_design_value_is_never_under_the_highest_sea():
 def test_a_doubt_begins_at_its_limit(rule, sound, doubtful, heading):
     assert rule(*sound) == []
     assert [text.partition(":")[0] for text in rule(*doubtful)] == [heading]
+
+
+def test_an_upper_limit_is_useful_up_to_twice_the_estimate_and_the_highest_seas():
+    assert rules.useful_limit(10, 20) and not rules.useful_limit(10, 21)
+    assert not rules.useful_limit(20, 31)
 
 
 def test_only_a_long_gap_near_a_great_storm_is_doubted():

@@ -16,6 +16,8 @@ def test_the_scatter_table_weighs_rows_by_their_time_and_includes_lower_edges():
     table = tables.scatter(pairs, pd.Series([1, 1, 3, 5]))
     assert table.loc["3–3.5", "7–8"] == 40 and table.loc["10.5–11", "12–13"] == 50
     assert table.loc["All", "All"] == 100 and table.loc["5–5.5", "All"] == 0
+    calms = tables.scatter(pairs.assign(tz=[np.nan, 7, 7.9, 12]), pd.Series([1, 1, 3, 5]))
+    assert calms.loc["0–0.5", "none"] == 10 and calms["All"].equals(table["All"])
 
 
 def test_monthly_statistics_are_those_of_pandas_and_ignore_a_change_of_step(nora10):
@@ -43,6 +45,8 @@ def test_sectors_have_their_known_values_and_none_exceeds_the_whole():
     assert table["10-year"][["E", "W", "All"]].to_numpy() == pytest.approx(truth, rel=0.04)
     assert table["10-year"].idxmax() == "All" and np.isnan(table["10-year"]["N"])
     assert (table["for design"] >= table.highest).drop("N").all()
+    with pytest.raises(me.DataError, match="A great storm has no direction"):
+        tables.by_angle(hs, angles.mask(hs > 9), peaks, storms, [1, 10], design_years=80)
 
 
 def test_sea_states_lie_on_the_contour_and_are_limited_in_steepness():

@@ -224,3 +224,9 @@ def test_any_record_is_reported_and_drawn(rows, dated):
     assert cleaned.hs.count() + len(report.suspects) == report.to_frame()["values"]["hs"]
     assert not report.coverage > 1 and repr(report)
     me.plots.quality(report, ax=Figure().subplots())
+
+
+def test_the_rounding_of_a_sheltered_sea_is_not_taken_for_spikes():
+    hs = (0.12 * me.datasets.ndbc_buoy().hs).round(1)
+    hs.iloc[5000] = 1.5
+    assert me.quality_report(hs).suspects.query("fault == 'spike'").value.tolist() == [1.5]
