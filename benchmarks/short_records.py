@@ -114,7 +114,7 @@ def report_known_truth() -> bool:
     """Fit simulated records, whose 100-year height is known."""
     print(
         "| True shape | Rounded to (m) | Interval holds | Upper limit too low "
-        "| Bias | RMS log error | Warns |"
+        "| Mean log error | RMS log error | Warns |"
     )
     print("|---|---|---|---|---|---|---|")
     all_met = True
@@ -132,7 +132,7 @@ def report_known_truth() -> bool:
         holds, low = np.mean((lower < 0) & (upper > 0)), np.mean(upper <= 0)
         all_met &= bool(shape > 0.1 or (holds >= 0.9 and low <= 0.05))
         print(
-            f"| {shape:g} | {step:g} | {holds:.1%} | {low:.1%} | {error.mean():+.1%} "
+            f"| {shape:g} | {step:g} | {holds:.1%} | {low:.1%} | {error.mean():+.3f} "
             f"| {np.sqrt(np.mean(error**2)):.2f} | {warns.mean():.1%} |"
         )
     print(f"\nGoal: up to a shape of 0.1, 90% held and at most 5% too low: {verdict(all_met)}")

@@ -62,6 +62,6 @@ def too_steep(seas: Array, rows: pd.DataFrame) -> list[str]:
     hs, seconds = drawn[ratios.argmax()]
     return [
         f"The contour has seas far steeper than any in the record: at hs = {hs:.3g} and {period} = "
-        f"{seconds:.3g}, {ratios.max():.1f} times the steepest above the median height. Such waves "
-        "may break. A contour of height and steepness avoids them."
+        f"{seconds:.3g}, {ratios.max():.1f} times as steep as any recorded sea of more than median "
+        "height. Such waves may break. A contour of height and steepness avoids them."
     ]
