@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -147,7 +146,7 @@ class _Work:
             years=self.years,
             design_value=None if self.model is None else self.design,
             storms=self.model,
-            contours=MappingProxyType(self.contours),
+            contours=self.contours,
             quality=self.record.report,
             _notes=tuple(self.notes),
             _tables=self.tables,
@@ -339,12 +338,12 @@ def _single_waves(work: _Work) -> None:
     periods = (
         "the steepness of the contour's top"
         if work.contours
-        else (f"a steepness of {_USUAL_STEEPNESS}, for want of periods")
+        else f"a steepness of {_USUAL_STEEPNESS}, for want of periods"
     )
     water = (
         "deep water. In shallow water they are higher: give depth_metres="
         if deep
-        else (f"{work.depth_metres:g} m of water")
+        else f"{work.depth_metres:g} m of water"
     )
     work.say("assumption", f"The design sea has {periods}. Crests are for {water}.")
     work.say("doubt", *rules.doubts_of_single_waves(wave, work.depth_metres, beyond_theory))

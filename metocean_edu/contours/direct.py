@@ -175,8 +175,6 @@ class RecordContour(Contour):
         source = self._source
         values = response(source.rows.to_numpy())
         heights = values[peak_rows(source.line.hours, values, source.separation_hours)]
-        if not np.ptp(heights):
-            raise DataError("The response is the same in every storm of the record.")
         return Posterior.of(heights, source.line.observed_years, rounding_of(values), source.prior)
 
     def _title(self) -> str:

@@ -58,11 +58,11 @@ class DesignBasis:
     """Gather the steps of an analysis, and write them as one page with its tables.
 
     It is for an analysis of your own; `design_basis` is a finished one. It does no statistics.
-    Inside ``with basis.step(name) as step:``, every warning is kept for the page, and
-    a `DataError` or a `FitError` skips the step and becomes the reason. The step has
-    ``need(condition, reason)``, ``assume(text)``, ``find(text)``, ``doubt(text)``,
-    ``table(name, table, caption)`` and ``figure(figure, description)``. A step that is run again
-    replaces its earlier entries. In a notebook, the basis shows as its page.
+    Inside ``with basis.step(name) as step:``, every warning is kept for the page, and a `DataError`
+    or a `FitError` skips the step and becomes the reason. The step has ``need(condition, reason)``,
+    ``assume(text)``, ``find(text)``, ``doubt(text)``, ``table(name, table, caption)`` and
+    ``figure(figure, description)``. A step that is run again replaces its earlier entries. In a
+    notebook, the basis shows as its page.
 
     Examples
     --------

@@ -119,9 +119,9 @@ class Posterior:
         cls, peaks: Array, t: float, step: float, prior: Distribution, floor: float | None = None
     ) -> "Posterior":
         """Choose the thresholds, fit above each, and pool."""
-        return cls.pooled(
-            [cls.above(u, peaks, t, step, prior) for u in thresholds(peaks, t, floor)]
-        )
+        if not (levels := thresholds(peaks, t, floor)).size:
+            raise FitError("Every storm has the same peak, so there is no tail to fit.")
+        return cls.pooled([cls.above(u, peaks, t, step, prior) for u in levels])
 
     @property
     def shape(self) -> float:

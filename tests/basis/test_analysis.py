@@ -1,5 +1,6 @@
 """design_basis on real, awkward and simulated records."""
 
+import pickle
 import re
 import warnings
 from pathlib import Path
@@ -52,6 +53,10 @@ def test_the_buoy_gets_a_provisional_value_from_its_storms(buoy):
     months = buoy.tables["months"]
     assert (months["100-year"] <= months["100-year"]["All"]).all()
     assert (months["for design"] >= months.highest).all()
+
+
+def test_a_basis_can_come_back_from_another_process(buoy):
+    assert pickle.loads(pickle.dumps(buoy)).contours[100].contains([3, 7])
 
 
 def test_the_page_has_the_summary_first_and_every_table_is_written(buoy, tmp_path):

@@ -97,6 +97,8 @@ def test_the_design_sea_state_of_the_height_is_the_top(contour):
     assert found.response == pytest.approx(found.long_term_response)
     with pytest.warns(me.MetoceanWarning, match="peak inside"):
         design_sea_state(contour, lambda hs, tz: -((hs - 3) ** 2) - (tz - 7) ** 2)
+    with pytest.raises(me.FitError, match="same peak"):
+        design_sea_state(contour, lambda hs, tz: hs.clip(max=0.05))
 
 
 def test_the_band_surrounds_it_and_the_plot_takes_both(buoy):
