@@ -16,8 +16,9 @@ Outcome = TypeVar("Outcome")
 
 def progress(items: Iterable[Piece], label: str, total: int | None = None) -> Iterable[Piece]:
     """Yield `items`, with a progress bar after two seconds, on a terminal or in a notebook."""
-    hidden = False if "ipykernel" in sys.modules else None  # None lets tqdm look for a terminal
-    return tqdm(items, desc=label, total=total, delay=2, leave=False, disable=hidden)
+    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    # Passing tqdm's own `disable` would overrule the user's TQDM_DISABLE.
+    return tqdm(items, desc=label, total=total, delay=2, leave=False) if watched else items
 
 
 def run_pieces(

@@ -1,4 +1,5 @@
 import inspect
+import os
 import subprocess
 import sys
 import zipfile
@@ -21,6 +22,16 @@ def test_importing_and_fitting_load_no_plotting_or_jupyter():
     ).split()
     assert "scipy" in loaded
     assert not {"matplotlib", "ipywidgets", "IPython"} & set(loaded)
+
+
+@pytest.mark.parametrize(("setting", "hidden"), [({}, "False"), ({"TQDM_DISABLE": "1"}, "True")])
+def test_a_notebook_shows_progress_unless_tqdm_is_switched_off(setting, hidden):
+    code = (
+        "import sys; from metocean_edu._parallel import progress; piped = progress([1], ''); "
+        "sys.modules['ipykernel'] = sys; print(piped, bool(progress([1], '').disable))"
+    )
+    others = {name: value for name, value in os.environ.items() if name != "TQDM_DISABLE"}
+    assert python(code, env=others | setting).split() == ["[1]", hidden]
 
 
 @pytest.mark.parametrize(
