@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_pandas, as_series
 from metocean_edu._errors import DataError, warn
 
 Array: TypeAlias = NDArray[np.floating]
 Mask: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
-ANGLE_COLUMNS = ("direction", "wind_direction")
+FLOAT32 = 1e-7  # two values this close, in proportion, may be one that was stored in two ways
 
 
 def plural(count: float, noun: str) -> str:
@@ -26,8 +27,9 @@ def plural(count: float, noun: str) -> str:
 
 def as_numbers(data: ArrayLike, name: str = "data") -> Array:
     """Copy `data` to floats of the same shape. Whatever is missing or masked becomes NaN."""
+    table = as_pandas(data)
     try:
-        raw = np.asarray(data)
+        raw = np.asarray(table)
     except ValueError as error:
         raise DataError(f"{name} must be numbers in rows of equal length.") from error
     if raw.dtype.kind in "iuf":
@@ -49,7 +51,7 @@ def as_numbers(data: ArrayLike, name: str = "data") -> Array:
 
 def as_column(data: ArrayLike, name: str = "data") -> Array:
     """Copy `data` to one row of floats, which may be missing but not infinite."""
-    values = as_numbers(data, name)
+    values = as_numbers(as_series(data), name)
     if values.ndim == 2 and values.shape[1] == 1:
         values = values[:, 0]
     if values.ndim != 1:
@@ -62,6 +64,18 @@ def as_column(data: ArrayLike, name: str = "data") -> Array:
             "infinite values by NaN to have them dropped as missing."
         )
     return values
+
+
+def as_mask(mask: ArrayLike, data: Any, name: str) -> Array:
+    """Return 1 or 0 for each row of `data`, or NaN where the mask does not know."""
+    raw = np.ma.filled(np.asanyarray(as_series(mask), object), np.nan)
+    known = ~pd.isna(raw)
+    if np.ndim(raw) != 1 or not np.isin(raw[known], (0, 1)).all():
+        raise DataError(
+            f"{name} must be True or False for each row, as record.direction.between(270, 360) is."
+        )
+    check_rows_match(data, mask, f"data and {name}")
+    return np.where(known, raw, np.nan).astype(float)
 
 
 def clean(data: ArrayLike, *, at_least: int = 2, name: str = "data") -> Array:
@@ -106,16 +120,27 @@ def strays(values: Array) -> list[str]:
 
 def check_rows_match(first: Any, second: Any, names: str) -> None:
     """Refuse two columns whose rows cannot be paired by position."""
+    pair = [as_pandas(own) for own in (first, second)]
+    # A table from a library with no index has none to compare, unless it has times.
+    labelled = [
+        isinstance(given, pd.Series | pd.DataFrame)
+        or isinstance(getattr(own, "index", None), pd.DatetimeIndex)
+        for given, own in zip((first, second), pair, strict=True)
+    ]
+    first, second = pair
     if len(first) != len(second):
         raise DataError(f"{names} must be equally long, not {len(first):,} and {len(second):,}.")
-    both_labelled = all(isinstance(own, pd.Series | pd.DataFrame) for own in (first, second))
-    if both_labelled and not first.index.equals(second.index):
+    if all(labelled) and not _in_utc(first.index).equals(_in_utc(second.index)):
         raise DataError(f"{names} have different indexes. Put them in one table first.")
+
+
+def _in_utc(index: pd.Index) -> pd.Index:
+    return pd.to_datetime(index, utc=True) if isinstance(index, pd.DatetimeIndex) else index
 
 
 def split_groups(data: ArrayLike, groups: ArrayLike) -> tuple[Array, NDArray[Any]]:
     """Return the values that are present, with the group label of each."""
-    column, labels = as_column(data), np.asarray(groups)
+    column, labels = as_column(data), np.asarray(as_series(groups))
     if labels.ndim != 1 or pd.isna(labels).any():
         raise DataError("groups must give one label for each value, with none missing.")
     check_rows_match(data, groups, "data and groups")

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError, collect_warnings
 from metocean_edu.basis.rules import HIGHEST_METRES
 from metocean_edu.contours.evidence import PERIODS
@@ -40,8 +41,8 @@ class Record:
         options: Mapping[str, Any],
     ) -> "Record":
         """Read files with the reader's `options`, or take a table."""
-        if isinstance(source, pd.DataFrame | pd.Series):
-            raw = _named(source, options)
+        if isinstance(table := as_pandas(source), pd.DataFrame | pd.Series):
+            raw = _named(on_its_times(table), options)
         else:
             raw = read_record(source, **options)
         report = quality_report(raw, step_hours=step_hours)
@@ -90,12 +91,10 @@ def _named(table: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> pd.Da
         raise DataError(f"{next(iter(options))}= is not an option for a table, only for files.")
     if isinstance(table, pd.Series):
         table = table.to_frame("hs" if table.name is None else table.name)
-    if not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
+    if not isinstance(table.index, pd.DatetimeIndex):
         times = list(table.select_dtypes(["datetime", "datetimetz"]))
         named = [c for c in table if str(c).lower() in ("time", "date", "datetime", "timestamp")]
-        if len(times) == 1:
-            table = table.set_index(times[0])
-        elif times or named:
+        if times or named:
             name = [*times, *named][0]
             raise DataError(
                 f"The table's times must be its index, as from table.set_index("

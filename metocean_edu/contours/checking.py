@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError, keep_warnings, warn
 from metocean_edu._inputs import as_finite, plural
 from metocean_edu._results import Result
@@ -114,8 +115,9 @@ def check(contour: Contour, data: ArrayLike | None = None, *, marginal: Any = No
             rows = contour._fitted_rows()
         else:
             values = np.atleast_2d(as_points(data, contour.names, "data"))
-            index = data.index if isinstance(data, pd.DataFrame) else None
-            rows = complete_rows([pd.DataFrame(values, index)], contour.names)
+            table = on_its_times(as_pandas(data))
+            index = table.index if isinstance(table, pd.DataFrame) else None
+            rows = complete_rows([pd.DataFrame(values, index)], contour.names, angles=True)
         first, top = rows.iloc[:, 0], float(contour.points[:, 0].max())
         outside, above, largest = rows[~contour.contains(rows)], rows[first > top], first.max()
         episodes = [count_storms(own.index, contour.step_hours) for own in (outside, above)]

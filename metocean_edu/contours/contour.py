@@ -15,6 +15,7 @@ from metocean_edu._results import Result, read_only
 from metocean_edu.contours.evidence import RARE, along_faces, chance_of, count_storms, too_steep
 from metocean_edu.joint.model import JointModel, check_model
 from metocean_edu.joint.rows import as_points
+from metocean_edu.records.gaps import look_filtered
 from metocean_edu.records.timing import HOUR, YEAR_HOURS
 
 _RAREST = 1e-11  # beyond this, a contour would near the edge of the normal space that is searched
@@ -169,17 +170,19 @@ def _check_step(gaps: Array, step_hours: float) -> None:
     """Warn if the fitted rows, with these `gaps` in hours, are not the sea states of a contour."""
     step = np.median(np.abs(gaps))
     # A thinned record is regular, and stands for all sea states. Peaks come at uneven times.
-    if peaks := gaps.min() > 12 and np.isclose(gaps, step, rtol=0.1).mean() < 0.5:
-        step = gaps.mean()
+    peaks = gaps.min() > 12 and np.isclose(gaps, step, rtol=0.1).mean() < 0.5
+    if selected := peaks or (step <= 12 and look_filtered(gaps - step, step * gaps.size)):
+        step = gaps.mean() if peaks or gaps.mean() > 2 * step else step
     if 0 < step < 0.7 * step_hours:
         warn(
             f"The model was fitted to rows {step:g} h apart. With step_hours={step_hours:g} the "
             "contour counts fewer sea states, and is lower."
         )
-    if peaks and step > 2 * step_hours:
+    if selected and step > 2 * step_hours:
+        kind = "storm peaks" if peaks else "a selection, such as a sector"
         warn(
-            f"The fitted rows look like storm peaks, {step:,.0f} h apart on average. With "
-            f"step_hours={step_hours:g} the contour takes every sea state for a peak, and is too "
+            f"The fitted rows look like {kind}, {step:,.0f} h apart on average. With "
+            f"step_hours={step_hours:g} the contour takes every sea state for one, and is too "
             "high. Give that mean time as step_hours, or fit the whole record."
         )
 

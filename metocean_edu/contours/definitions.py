@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import Array, Seed, as_probability, one_of
 from metocean_edu.contours import tail_sampling
@@ -243,6 +244,7 @@ def exceedance_curve(
 def _read(source: Any) -> tuple[Modelled | Observed, tuple[str, ...]]:
     if isinstance(source, JointModel):
         return Modelled(check_model(source, (2,))), source.names
+    source = on_its_times(as_pandas(source))
     if np.ndim(source) != 2 or np.shape(source)[1] != 2:
         raise DataError("source must be a joint model or two columns, as record[['hs', 'tm']].")
     rows = complete_rows([source])

@@ -13,6 +13,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError, keep_warnings, warn
 from metocean_edu._inputs import Array, as_positive, plural
 from metocean_edu._parallel import progress
@@ -240,6 +241,7 @@ def direct_iform(
 
 def _in_order(record: ArrayLike, step_hours: float | None) -> tuple[pd.DataFrame, Timeline]:
     """Return the complete rows, once each and in order, with their time axis."""
+    record = on_its_times(as_pandas(record))
     if np.ndim(record) != 2 or np.shape(record)[1] not in (2, 3):
         raise DataError(
             "record must be a table of two or three variables, such as record[['hs', 'tz']], but "

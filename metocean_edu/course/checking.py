@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from metocean_edu._containers import as_pandas
 from metocean_edu._errors import DataError, collect_warnings
 from metocean_edu.course.keys import (
     contours,
@@ -69,7 +70,7 @@ def self_check(exercise: str, record: pd.DataFrame) -> SelfCheck:
     """
     if exercise not in _KEYS:
         raise DataError(f"The exercises are {', '.join(_KEYS)}, not {exercise!r}.")
-    key, columns = _KEYS[exercise]
+    (key, columns), record = _KEYS[exercise], as_pandas(record)
     if not isinstance(record, pd.DataFrame) or not set(columns) <= set(record.columns):
         raise DataError(
             f"This exercise needs a DataFrame with the columns {columns or 'of sites'}."

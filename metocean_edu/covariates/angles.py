@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_series, as_times, name_of
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import (
     Array,
@@ -39,10 +40,11 @@ def season(times: Any) -> pd.Series:
     >>> me.covariates.season(["2001-01-01", "2001-04-16"]).to_list()
     [0.0, 105.0]
     """
+    times = as_series(times)
     try:
         if np.asarray(times).dtype.kind in "iuf":
             raise ValueError("numbers are not times")
-        index = pd.DatetimeIndex(times)
+        index = pd.DatetimeIndex(as_times(pd.Index(times)))
     except (TypeError, ValueError) as error:
         raise DataError("The season needs dates, such as the index of a record.") from error
     utc = pd.to_datetime(index, utc=True)
@@ -53,8 +55,8 @@ def season(times: Any) -> pd.Series:
 
 def with_angles(columns: Sequence[Any], covariate: ArrayLike) -> tuple[pd.DataFrame, pd.Series]:
     """Return the complete rows of some columns, and their angles."""
-    name = str(getattr(covariate, "name", None) or "direction")
-    names = [str(getattr(column, "name", None) or f"x{k + 1}") for k, column in enumerate(columns)]
+    name = str(name_of(covariate) or "direction")
+    names = [str(name_of(column) or f"x{k + 1}") for k, column in enumerate(columns)]
     angles = as_column(covariate, name)
     values = np.column_stack(
         [_paired(column, covariate, own) for column, own in zip(columns, names, strict=True)]
@@ -71,7 +73,8 @@ def with_angles(columns: Sequence[Any], covariate: ArrayLike) -> tuple[pd.DataFr
             f"Dropped {plural((~kept).sum(), 'row')} of {kept.size:,} with a missing value, "
             f"{(~present).sum():,} of them in {name}."
         )
-    index = covariate.index[kept] if isinstance(covariate, pd.Series) else np.flatnonzero(kept)
+    labelled = as_series(covariate)
+    index = labelled.index[kept] if isinstance(labelled, pd.Series) else np.flatnonzero(kept)
     return pd.DataFrame(values[kept], index, names), pd.Series(angles[kept], index, name=name)
 
 

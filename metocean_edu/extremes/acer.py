@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
 from metocean_edu._errors import DataError, warn
@@ -17,9 +17,41 @@ from metocean_edu._inputs import (
     as_list,
     tail_of,
 )
-from metocean_edu.records.timing import FEWEST_YEARS, Timeline, on_grid, rate_by_years
+from metocean_edu.records.timing import (
+    CHOOSE,
+    FEWEST_YEARS,
+    YEAR_HOURS,
+    Timeline,
+    rate_by_years,
+    to_grid,
+)
 from metocean_edu.univariate.intervals import interval_table
 from metocean_edu.univariate.sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A record's `values` on its grid of times, with the `year` of each one that is present."""
+
+    values: pd.Series
+    year: NDArray[np.intp]
+    rows_per_year: float
+    median: float
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, line: Timeline, step_hours: float | None) -> "Grid":
+        """Give the lowest value to times whose rows are not chosen, or were left out."""
+        line.only_step()
+        lowest = line.series.min()
+        values, step = to_grid(line.series.where(line.chosen, lowest), step_hours)
+        thinned = pd.Series(line.thinned, line.series.index).reindex(values.index, method="ffill")
+        values = values.mask(values.isna() & thinned.eq(True), lowest)
+        year = Timeline.of_present(values.dropna(), step).blocks()[0]
+        per_year = values.count() / line.observed_years if line.stated else YEAR_HOURS / step
+        for doubt in (doubts := line.doubts(CHOOSE)):
+            warn(doubt)
+        return cls(values, year, per_year, float(np.median(line.values)), tuple(doubts))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +63,13 @@ class Counts:
     windows: Array
 
     @classmethod
-    def of(cls, grid: pd.Series, line: Timeline, k: int, levels: Array) -> "Counts":
+    def of(cls, record: Grid, k: int, levels: Array) -> "Counts":
         """Count the values above a level whose k − 1 predecessors are at or below it."""
+        grid = record.values
         present = grid.notna().to_numpy()
         before = grid.shift().rolling(k - 1).max() if k > 1 else grid - np.inf
         before, now = before.to_numpy()[present], grid.to_numpy()[present]
-        year, whole = line.blocks()[0], ~np.isnan(before)
+        year, whole = record.year, ~np.isnan(before)
         if not whole.any():
             raise DataError(f"The record has no {k} rows in a row without a gap. Lower k.")
         if whole.mean() < 0.75 and whole.size > 200:
@@ -72,6 +105,8 @@ def acer(
     levels: ArrayLike | None = None,
     level: float = 0.95,
     step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
 ) -> pd.DataFrame:
     """Return the empirical ACER functions ε_k(η) of a record.
 
@@ -89,6 +124,8 @@ def acer(
     level
         That of the band. It comes from the scatter between years, or from a Poisson count if
         there are fewer than five.
+    where, record_years
+        As for `storm_peaks`. A row that is not chosen, or was left out, exceeds no level.
 
     Returns
     -------
@@ -100,21 +137,11 @@ def acer(
     >>> me.acer(me.datasets.nora10().hs, k=[1, 2, 16], levels=[7])["count"].tolist()
     [598, 151, 129]
     """
-    grid, line = read_grid(data, step_hours)
-    eta = default_levels(grid, grid.median()) if levels is None else as_list(levels, "levels")
+    grid = Grid.of(Timeline.of(data, step_hours, where, record_years), step_hours)
+    eta = default_levels(grid.values, grid.median) if levels is None else as_list(levels, "levels")
     orders = [as_count(order, "k") for order in np.ravel(k).tolist() or [0]]
-    tables = {o: Counts.of(grid, line, o, np.unique(eta)).table(tail_of(level)) for o in orders}
+    tables = {o: Counts.of(grid, o, np.unique(eta)).table(tail_of(level)) for o in orders}
     return pd.concat(tables, names=["k"])
-
-
-def read_grid(data: ArrayLike, step_hours: float | None) -> tuple[pd.Series, Timeline]:
-    """Return a record on its grid of times, and its time axis."""
-    grid, step = on_grid(data, step_hours)
-    line = Timeline.of_present(grid.dropna(), step)
-    line.only_step()
-    for doubt in line.doubts():
-        warn(doubt)
-    return grid, line
 
 
 def default_levels(grid: pd.Series, lowest: float) -> Array:

@@ -18,8 +18,8 @@ from metocean_edu._inputs import (
     tail_of,
 )
 from metocean_edu._results import Named, Result
-from metocean_edu.extremes.acer import Counts, default_levels, read_grid
-from metocean_edu.records.timing import FEWEST_YEARS, YEAR_HOURS
+from metocean_edu.extremes.acer import Counts, Grid, default_levels
+from metocean_edu.records.timing import FEWEST_YEARS, Timeline
 from metocean_edu.univariate import optimise
 from metocean_edu.univariate.intervals import interval_table
 from metocean_edu.univariate.periods import as_years, check_periods, reciprocal
@@ -143,13 +143,19 @@ class AcerModel(Result):
 
 
 def fit_acer(
-    data: ArrayLike, *, k: int, tail_marker: float, step_hours: float | None = None
+    data: ArrayLike,
+    *,
+    k: int,
+    tail_marker: float,
+    step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
 ) -> AcerModel:
     """Fit ε_k(η) = q · exp(−a (η − b)^c) to the empirical function of `acer`, above a marker.
 
     The fit is by least squares on ln ε, with the weights 1 / (ln upper − ln lower)² from the 95%
     band. Levels whose band reaches zero get no weight. b lies between the record's minimum and
-    the marker, and c between 0.1 and 5.
+    the marker, and c between 0.1 and 5. The other arguments are those of `acer`.
 
     Examples
     --------
@@ -157,14 +163,15 @@ def fit_acer(
     >>> print(f"{model.return_value(100):.0f} m")
     13 m
     """
-    (grid, line), marker = read_grid(data, step_hours), as_finite(tail_marker, "tail_marker")
-    lowest = float(grid.min())
+    record = Grid.of(Timeline.of(data, step_hours, where, record_years), step_hours)
+    grid = record.values
+    lowest, marker = float(grid.min()), as_finite(tail_marker, "tail_marker")
     if not lowest < marker < grid.max():
         raise DataError(
             f"The tail marker, {marker:g}, must lie inside the data, which run from {lowest:g} to "
             f"a maximum of {grid.max():g}; {(grid > marker).sum():,} rows exceed it."
         )
-    counts = Counts.of(grid, line, as_count(k, "k"), default_levels(grid, marker))
+    counts = Counts.of(record, as_count(k, "k"), default_levels(grid, marker))
     table = counts.table(0.025)
     curve, notes = _fit_tail(table, lowest, marker), []
     if curve[3] < _POWERS[0] * 1.01:
@@ -187,9 +194,8 @@ def fit_acer(
     notes = [f"{note} Try another tail marker{', or a larger k' * (k == 1)}." for note in notes]
     for note in notes:
         warn(note)
-    per_year = YEAR_HOURS / float(line.steps[0])
     return AcerModel(
-        k, marker, per_year, (*line.doubts(), *notes), counts, lowest, curve, grid.name
+        k, marker, record.rows_per_year, (*record.notes, *notes), counts, lowest, curve, grid.name
     )
 
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_series, as_times, name_of
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import (
+    FLOAT32,
     Array,
     as_column,
     as_finite,
@@ -78,9 +79,9 @@ class Events(Result):
     def __init__(
         self, values: ArrayLike, *, per_year: float | None = None, threshold: float | None = None
     ) -> None:
-        column = pd.Series(as_column(values, "values"), name=getattr(values, "name", None))
-        if isinstance(values, pd.Series):
-            column.index = values.index
+        column = pd.Series(as_column(values, "values"), name=name_of(values, "value"))
+        if isinstance(labelled := as_series(values), pd.Series):
+            column.index = values.index if isinstance(values, pd.Series) else labelled.index
         present = column.dropna()
         if present.empty:
             raise DataError("values is empty, or every value is missing.")
@@ -88,28 +89,18 @@ class Events(Result):
             threshold = as_finite(threshold, "threshold")
             if per_year is None:
                 raise DataError("Peaks need per_year: their number over the years observed.")
-            if below := int((present < threshold).sum()):
+            if below := int(exceeds(-present.to_numpy(), -threshold).sum()):
                 raise DataError(
                     f"{below} of the {len(present)} values are below the threshold of "
                     f"{threshold:g}; their maximum is {present.max():g}. Pass the peaks "
                     "themselves, not their excesses, or use storm_peaks on the record."
                 )
+            present = present.clip(lower=threshold)
         missing = len(column) - len(present)
         notes = [f"Dropped {plural(missing, 'missing value')}."] if missing else []
         rate = 1.0 if per_year is None else as_positive(per_year, "per_year")
-        if isinstance(present.index, pd.DatetimeIndex):
-            span = np.ptp(present.index.year) + 1
-            if len(present) / rate > 2 * span + 2:
-                raise DataError(
-                    f"{len(present):,} events at {rate:g} a year take far longer than the {span} "
-                    "years of their dates. Correct per_year, or use block_maxima or storm_peaks."
-                )
-            if (dated := present.index.year.nunique()) > 3 * len(present) / rate + 2:
-                notes.append(
-                    f"{len(present):,} events at {rate:g} a year take {len(present) / rate:.3g} "
-                    f"years, yet their dates fall in {dated} different years. Check per_year."
-                )
-        self._fill(present.to_frame(column_name(present)), rate, threshold, notes, None, None)
+        notes += _check_rate(present.index, rate)
+        self._fill(present.to_frame(), rate, threshold, notes, None, None)
 
     def _fill(
         self,
@@ -157,6 +148,32 @@ class Events(Result):
         return f"{plural(len(self), 'event')}{above} in {rate}"
 
 
+def _check_rate(index: pd.Index, rate: float) -> list[str]:
+    """Refuse a rate that is far too low for the events' dates, and doubt one that is far off."""
+    first = as_times(index.get_level_values(0))
+    if isinstance(first, pd.DatetimeIndex):
+        years = first.year
+    elif first.dtype.kind in "iu" and not first.is_unique and first.isin(range(1700, 2301)).all():
+        years = first  # as from grouping by year and month
+    else:
+        return []
+    span, taken = int(np.ptp(years)) + 1, len(index) / rate
+    found = f"{len(index):,} events at {rate:g} a year take {taken:.3g} years"
+    remedy = (
+        f"If all of those were observed, give per_year={len(index) / span:.4g}. Or use "
+        "block_maxima or storm_peaks on the record."
+    )
+    if taken > 2 * span + 2:
+        raise DataError(f"{found}, far longer than the {span} years of their dates. {remedy}")
+    if taken > 1.25 * span + 2:
+        return [f"{found}, longer than the {span} years of their dates. {remedy}"]
+    if years.nunique() > 3 * taken + 2:
+        return [
+            f"{found}, yet their dates fall in {years.nunique()} different years. Check per_year."
+        ]
+    return []
+
+
 def make_events(
     table: pd.DataFrame,
     units: Units,
@@ -172,7 +189,7 @@ def make_events(
 
 def exceeds(values: Array, threshold: float) -> NDArray[np.bool_]:
     """Say which values are strictly above, so that 6.9 + 0.1 is the same threshold as 7."""
-    return values > threshold + 1e-7 * abs(threshold)
+    return values > threshold + FLOAT32 * abs(threshold)
 
 
 def too_few(values: Array, threshold: float | None, count: int, needed: int) -> DataError:
@@ -183,9 +200,3 @@ def too_few(values: Array, threshold: float | None, count: int, needed: int) -> 
         f"The data have {plural(count, 'event')}{above}, and their maximum is "
         f"{np.nanmax(values):g}. A fit needs at least {needed}. {advice}."
     )
-
-
-def column_name(data: Any) -> Any:
-    """Return the name of a series, or "value"."""
-    name = getattr(data, "name", None)
-    return "value" if name is None else name

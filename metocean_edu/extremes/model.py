@@ -10,9 +10,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from metocean_edu._errors import DataError, FitError, warn
-from metocean_edu._inputs import Array, Seed, as_finite, as_numbers, one_of, tail_of
+from metocean_edu._inputs import Array, Seed, as_finite, as_numbers, as_positive, one_of, tail_of
 from metocean_edu.extremes.events import Events, too_few
 from metocean_edu.extremes.uncertainty import bootstrap_scheme, quantities
+from metocean_edu.records.ties import true_threshold
 from metocean_edu.univariate.families.base import Family
 from metocean_edu.univariate.families.extreme import ExcessForm
 from metocean_edu.univariate.fit_result import LIKELIHOOD_METHODS, Fit
@@ -255,7 +256,8 @@ def fit_extremes(
         Usually `Weibull3` for all observations, `GEV` or `Gumbel` for maxima, and `GPD` or
         `Exponential` for peaks. The last two start at the events' threshold.
     method, fixed, **options
-        As for `fit`.
+        As for `fit`. With a ``resolution``, the threshold moves to where the rounded peaks really
+        begin: peaks over 6, in steps of 0.5, were over 6.25.
 
     Examples
     --------
@@ -280,8 +282,12 @@ def fit_extremes(
                 f"{family.__name__} models peaks over a threshold, and these events have none. "
                 "Use storm_peaks or Events(..., threshold=); for maxima, use GEV or Gumbel."
             )
+        given = threshold
+        if (step := options.get("resolution")) is not None:
+            threshold = true_threshold(events.values, given, as_positive(step, "resolution"))
+            events = events._above(np.ones(len(events), bool), threshold)
         if isinstance(fixed, Mapping | None):
-            if (fixed or {}).get("location", threshold) != threshold:
+            if (fixed or {}).get("location", threshold) not in (given, threshold):
                 raise DataError(f"The location is the events' threshold, {threshold:g}.")
             fixed = {**(fixed or {}), "location": threshold}
     try:

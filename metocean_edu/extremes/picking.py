@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_pandas, as_series, name_of
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import (
     Array,
@@ -18,29 +19,37 @@ from metocean_edu._inputs import (
     check_rows_match,
     plural,
 )
-from metocean_edu.extremes.events import Events, Units, column_name, exceeds, make_events, too_few
-from metocean_edu.records.timing import YEAR_HOURS, Timeline
+from metocean_edu.extremes.events import Events, Units, exceeds, make_events, too_few
+from metocean_edu.records.timing import CHOOSE, YEAR_HOURS, Timeline
 
 Carry: TypeAlias = pd.DataFrame | pd.Series | None
 
 
-def all_observations(data: ArrayLike, *, step_hours: float | None = None) -> Events:
+def all_observations(
+    data: ArrayLike,
+    *,
+    step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
+) -> Events:
     """Take every row as an event: the initial distribution approach (Vanem, 2023, lecture 2).
 
     The rate is the number of rows in a year, so a return period counts sea states, not storms.
-    Undated data need `step_hours`.
+    Undated data need `step_hours`. `where` and `record_years` are as in `storm_peaks`.
 
     Examples
     --------
     >>> round(me.all_observations(me.datasets.nora10().hs).per_year)
     2922
     """
-    line = Timeline.of(data, step_hours)
-    step, year = line.only_step(), line.blocks()[0]
+    line = Timeline.of(data, step_hours, where, record_years)
+    step, (year, blocks) = line.only_step(), line.blocks()
+    whole = line.stated or line.thinned.any()
+    years = blocks.years if whole else np.bincount(year) * step / YEAR_HOURS
     return make_events(
-        line.series.to_frame(column_name(data)),
-        Units.of("years", year, np.bincount(year) * step / YEAR_HOURS),
-        notes=line.doubts(),
+        _table(line, line.rows, data, None),
+        Units.of("years", year[line.rows], years),
+        notes=line.doubts(CHOOSE),
         dependence="The events are successive rows of a record",
     )
 
@@ -53,6 +62,8 @@ def block_maxima(
     min_coverage: float = 0.8,
     carry: Carry = None,
     step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
 ) -> Events:
     """Take the largest value of each calendar year, or other block (Vanem, 2023, lecture 2).
 
@@ -70,28 +81,32 @@ def block_maxima(
         Other columns of the same record, to read off at each maximum.
     step_hours
         For undated data, the time between rows. Their blocks count from the first row.
+    where, record_years
+        As in `storm_peaks`. A block with no chosen row has no maximum, which lowers the rate.
+        With `record_years`, no block is dropped.
 
     Examples
     --------
     >>> me.block_maxima(me.datasets.nora10().hs).values[:4].tolist()
     [9.6, 9.0, 9.2, 9.8]
     """
-    line, months = Timeline.of(data, step_hours), as_count(block_months, "block_months")
+    line = Timeline.of(data, step_hours, where, record_years)
+    months = as_count(block_months, "block_months")
     if 12 % months and months % 12:
         raise DataError(f"block_months must divide 12, or be a multiple of it, not {months}.")
     if as_count(start_month, "start_month") > (12 if line.dated else 1):
         raise DataError("start_month must be from 1 to 12, and needs data with dates.")
     least = as_probability(min_coverage, "min_coverage", ends=True)
     numbers, blocks = line.blocks(months, start_month)
-    rows = _largest_in_each(line, np.arange(numbers.size), numbers)
-    kept = blocks.coverage.to_numpy()[numbers[rows]] >= least - 1e-9
-    if not kept.any():
+    covered = (blocks.coverage >= max(least - 1e-9, 1e-12)).to_numpy() | line.stated
+    rows = line.rows[covered[numbers[line.rows]]]
+    if not rows.size:
         raise DataError(
             f"No block has {least:.0%} of its time observed; the best has "
-            f"{blocks.coverage.max():.0%}. Use a longer record, or storm_peaks."
+            f"{blocks.coverage.max():.0%}. Use a longer record, or storm_peaks. {CHOOSE}"
         )
-    notes = []
-    if len(dropped := blocks.drop(blocks.index[numbers[rows[kept]]])):
+    rows, notes = _largest_in_each(line, rows, numbers[rows]), []
+    if len(dropped := blocks[~covered]):
         listed = [
             f"{name} ({int(100 * c + 1e-9)}%)" for name, c in dropped.coverage.iloc[:8].items()
         ]
@@ -99,12 +114,13 @@ def block_maxima(
             f"Dropped {plural(len(dropped), 'block')} with under {least:.0%} coverage: "
             f"{', '.join(listed + ['…'] * (len(dropped) > 8))}."
         )
-        if line.series.iloc[rows[kept]].max() < line.series.max():
-            notes[0] += f" The record's maximum, {line.series.max():g}, went with them."
-    notes += line.doubts(np.isin(numbers, numbers[rows[kept]]))
-    year = numbers[rows[kept]] // max(12 // months, 1)
-    units = Units.of("years", year, np.bincount(year) * months / 12)
-    return make_events(_table(line, rows[kept], data, carry), units, notes=notes)
+        if line.series.iloc[rows].max() < line.values.max():
+            notes[0] += f" The record's maximum, {line.values.max():g}, went with them."
+    notes += line.doubts(CHOOSE, covered[numbers])
+    year = np.arange(len(blocks)) // max(12 // months, 1)
+    years = blocks.years if line.stated else covered * months / 12
+    units = Units.of("years", year[numbers[rows]], np.bincount(year, years))
+    return make_events(_table(line, rows, data, carry), units, notes=notes)
 
 
 def storm_peaks(
@@ -114,6 +130,8 @@ def storm_peaks(
     separation_hours: float = 48,
     carry: Carry = None,
     step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
 ) -> Events:
     """Take the largest value of each storm above a threshold (Vanem, 2023, lecture 2).
 
@@ -133,6 +151,12 @@ def storm_peaks(
         Other columns of the same record, to read off at each peak: the first, if it is tied.
     step_hours
         For undated data, the time between rows.
+    where
+        True for each row that may be an event, such as those of a sector or a season. The whole
+        record still counts as observed. A storm's peak is its highest chosen row, so one that
+        veers through two sectors counts in both. A row whose mask is missing is unobserved.
+    record_years
+        The observed time, if the rows do not show it, as when some were left out beforehand.
 
     Examples
     --------
@@ -140,9 +164,12 @@ def storm_peaks(
     >>> peaks = me.storm_peaks(record.hs, threshold=7, carry=record[["tp", "direction"]])
     >>> len(peaks), round(peaks.per_year, 2), list(peaks.to_frame())
     (127, 5.77, ['hs', 'tp', 'direction'])
+    >>> north_west = record.direction.between(292.5, 337.5)
+    >>> round(me.storm_peaks(record.hs, threshold=4, where=north_west).per_year, 2)
+    9.27
     """
-    line = Timeline.of(data, step_hours)
-    return peaks_of(line, threshold, separation_hours, data, carry, line.doubts())
+    line = Timeline.of(data, step_hours, where, record_years)
+    return peaks_of(line, threshold, separation_hours, data, carry, line.doubts(CHOOSE))
 
 
 def peaks_of(
@@ -154,15 +181,16 @@ def peaks_of(
     notes: Sequence[str] = (),
 ) -> Events:
     """Do the work of `storm_peaks`, on a record that has been read."""
-    values, threshold = line.series.to_numpy(), as_finite(threshold, "threshold")
+    values, threshold = line.values, as_finite(threshold, "threshold")
     if as_finite(separation_hours, "separation_hours") < 0:
         raise DataError(f"separation_hours must be 0 or more, not {separation_hours:g}.")
-    above = np.flatnonzero(exceeds(values, threshold))
+    above = line.rows[exceeds(values, threshold)]
     if not above.size:
         raise too_few(values, threshold, 0, 5)
     storm = np.cumsum(np.diff(line.hours[above], prepend=-np.inf) > separation_hours + 1e-6)
     rows, (year, years) = _largest_in_each(line, above, storm), line.blocks()
-    clustered = np.sum(np.diff(rows) == 1) > 0.2 * rows.size and separation_hours < line.steps.max()
+    successive = (np.diff(rows) == 1) & (np.diff(line.hours[rows]) < 1.5 * line.steps[rows[:-1]])
+    clustered = successive.sum() > 0.2 * rows.size
     return make_events(
         _table(line, rows, data, carry),
         Units.of("years", year[rows], years.years),
@@ -186,7 +214,7 @@ def peak_rows(hours: Array, values: Array, separation_hours: float) -> NDArray[n
 
 def local_peaks(line: Timeline, separation_hours: float) -> Events:
     """Return the peak of every storm, however small, by the rule of `peak_rows`."""
-    rows = peak_rows(line.hours, line.series.to_numpy(), separation_hours)
+    rows = line.rows[peak_rows(line.hours[line.chosen], line.values, separation_hours)]
     year, years = line.blocks()
     return make_events(_table(line, rows, None, None), Units.of("years", year[rows], years.years))
 
@@ -196,16 +224,17 @@ def _largest_in_each(line: Timeline, rows: NDArray[np.intp], groups: ArrayLike) 
 
 
 def _table(line: Timeline, rows: NDArray[np.intp], data: Any, carry: Carry) -> pd.DataFrame:
-    table = line.series.iloc[rows].to_frame(column_name(line.series))
+    table = line.series.iloc[rows].to_frame(name_of(line.series, "value"))
     if carry is None:
         return table
-    if not isinstance(carry, pd.DataFrame | pd.Series):
+    if not isinstance(others := as_pandas(carry), pd.DataFrame | pd.Series):
         raise DataError("carry must be columns of the same record, such as record[['tp']].")
-    others = pd.DataFrame(carry).drop(columns=table.columns, errors="ignore")
-    check_rows_match(data, pd.Series(0, others.index), "data and carry")
+    check_rows_match(data, carry, "data and carry")
+    others = pd.DataFrame(others).drop(columns=table.columns, errors="ignore")
     if not line.dated:
         return table.join(others.reset_index(drop=True))
-    others = others.set_axis(pd.to_datetime(others.index, utc=True))[~np.isnan(as_column(data))]
+    column = as_series(data)
+    others = others.set_axis(pd.to_datetime(column.index, utc=True))[~np.isnan(as_column(column))]
     others = others[others.index.isin(table.index)]
     others = others[~others.assign(_time=others.index).duplicated()]
     if not others.index.is_unique:

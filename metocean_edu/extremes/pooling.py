@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import (
     Array,
@@ -154,6 +155,7 @@ def fit_pooled(peaks: ArrayLike, *, threshold: float, record_years: float) -> Po
     >>> model.n, round(model.events.per_year, 2)
     (10656, 1.41)
     """
+    peaks = on_its_times(as_pandas(peaks))
     cells, threshold = as_numbers(peaks, "peaks"), as_finite(threshold, "threshold")
     if cells.ndim != 2 or np.isnan(as_column(cells.ravel(), "peaks")).all():
         raise DataError(

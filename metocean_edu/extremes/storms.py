@@ -15,8 +15,8 @@ from metocean_edu._results import Result, read_only
 from metocean_edu.extremes.events import Events
 from metocean_edu.extremes.picking import local_peaks
 from metocean_edu.extremes.storm_posterior import FLAT_PRIOR, WAVE_PRIOR, Posterior, thresholds
-from metocean_edu.records.ties import rounding_of
-from metocean_edu.records.timing import Timeline
+from metocean_edu.records.ties import rounding_of, true_threshold
+from metocean_edu.records.timing import CHOOSE, WHOLE, Timeline
 from metocean_edu.univariate.distribution import Distribution, one_distribution
 from metocean_edu.univariate.families.classical import Normal
 from metocean_edu.univariate.families.extreme import GPD
@@ -157,6 +157,8 @@ def fit_storms(
     prior: Prior = WAVE_PRIOR,
     separation_hours: float = 48,
     step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
 ) -> StormModel:
     """Fit a GPD to a record's storms, with a prior on the shape, and average over thresholds.
 
@@ -176,8 +178,8 @@ def fit_storms(
         can be with hurricanes, it pulls the values too low.
     separation_hours
         A storm's peak is the highest value within this time before and after it.
-    step_hours
-        For undated data, the time between rows.
+    step_hours, where, record_years
+        As for `storm_peaks`.
 
     Warns
     -----
@@ -196,19 +198,24 @@ def fit_storms(
     shapes = as_prior(prior)
     with keep_warnings() as notes:
         if isinstance(data, Events):
+            if where is not None or record_years is not None:
+                raise DataError(
+                    "Events have their rate. Give where or record_years to storm_peaks."
+                )
             model = _fit(data, shapes, *_given(data))
         else:
-            model = storms_of(Timeline.of(data, step_hours), shapes, separation_hours)
+            line = Timeline.of(data, step_hours, where, record_years)
+            model = storms_of(line, shapes, separation_hours, CHOOSE)
     return replace(model, notes=(*model.events.notes, *notes))
 
 
-def storms_of(line: Timeline, prior: Distribution, separation_hours: float) -> StormModel:
+def storms_of(
+    line: Timeline, prior: Distribution, separation_hours: float, remedy: str = WHOLE
+) -> StormModel:
     """Do the work of `fit_storms`, on a record that has been read."""
     with keep_warnings() as notes:
-        check_length(line)
-        model = _fit(
-            local_peaks(line, separation_hours), prior, rounding_of(line.series.to_numpy())
-        )
+        check_length(line, remedy)
+        model = _fit(local_peaks(line, separation_hours), prior, rounding_of(line.values))
     return replace(model, notes=tuple(notes))
 
 
@@ -255,20 +262,20 @@ def as_prior(prior: Prior) -> Distribution:
     return prior
 
 
-def check_length(line: Timeline) -> None:
+def check_length(line: Timeline, remedy: str = WHOLE) -> None:
     """Refuse a record that has not seen a year, and warn of one that is short or one-sided."""
-    years = round(line.observed_years, 1)
+    years, doubts = round(line.observed_years, 1), line.doubts(remedy)
     if years < 1:
         raise DataError(
             f"Only {line.observed_years:.2g} years were observed. The storms of a whole year are "
-            "the least that can be fitted."
+            f"the least that can be fitted. {remedy}"
         )
     if years < FEWEST_YEARS:
         warn(
             f"Only {years:g} years were observed, so the result is mostly the luck of those "
             "winters. Find a longer record, such as a hindcast for the same place."
         )
-    for doubt in line.doubts():
+    for doubt in doubts:
         warn(doubt)
 
 
@@ -281,11 +288,8 @@ def _given(events: Events) -> tuple[float, float]:
         )
     if events._dependence:
         warn(f"{events._dependence}, so the interval is too narrow. Pass the record itself.")
-    step, least = rounding_of(clean(events.values), share=1), float(events.values.min())
-    if not step:
-        return 0.0, events.threshold
-    empty_classes = max(np.floor((least - events.threshold) / step - 1e-3), 0)
-    return step, least - (empty_classes + 0.5) * step
+    step = rounding_of(clean(events.values), share=1)
+    return step, true_threshold(events.values, events.threshold, step)
 
 
 def _warn_of_conflict(

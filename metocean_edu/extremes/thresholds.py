@@ -15,7 +15,7 @@ from metocean_edu._parallel import progress
 from metocean_edu.extremes.events import exceeds, too_few
 from metocean_edu.extremes.model import fit_extremes
 from metocean_edu.extremes.picking import peaks_of
-from metocean_edu.records.timing import FEWEST_YEARS, Timeline, rate_by_years
+from metocean_edu.records.timing import CHOOSE, FEWEST_YEARS, Timeline, rate_by_years
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.fitting import FEWEST_VALUES
 from metocean_edu.univariate.sample import Sample
@@ -32,12 +32,14 @@ def threshold_scan(
     method: str = "delta",
     level: float = 0.95,
     step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
 ) -> pd.DataFrame:
     """Pick storm peaks and fit a GPD above each of many thresholds (Vanem, 2023, lecture 2).
 
     Parameters
     ----------
-    data, separation_hours, step_hours
+    data, separation_hours, step_hours, where, record_years
         As for `storm_peaks`.
     thresholds
         By default, about 25 from the 90% quantile up to where 15 storms are left.
@@ -63,7 +65,7 @@ def threshold_scan(
     >>> me.threshold_scan(me.datasets.nora10().hs, [6, 7, 8]).return_value.round(1).tolist()
     [12.8, 12.8, 12.9]
     """
-    line = Timeline.of(data, step_hours)
+    line = Timeline.of(data, step_hours, where, record_years)
     levels = _default_thresholds(line, separation_hours) if thresholds is None else thresholds
     index = pd.Index(as_list(levels, "thresholds"), name="threshold")
     return _scan(line, index, [(u, separation_hours) for u in index], years, method, level)
@@ -78,6 +80,8 @@ def separation_scan(
     method: str = "delta",
     level: float = 0.95,
     step_hours: float | None = None,
+    where: ArrayLike | None = None,
+    record_years: float | None = None,
 ) -> pd.DataFrame:
     """Return the table of `threshold_scan`, for one threshold and a row for each separation.
 
@@ -86,20 +90,25 @@ def separation_scan(
     >>> me.separation_scan(me.datasets.nora10().hs, 7, [12, 48]).n_peaks.tolist()
     [145, 127]
     """
-    line = Timeline.of(data, step_hours)
+    line = Timeline.of(data, step_hours, where, record_years)
     index = pd.Index(as_list(separations_hours, "separations_hours"), name="separation_hours")
     return _scan(line, index, [(threshold, hours) for hours in index], years, method, level)
 
 
 def _default_thresholds(line: Timeline, separation_hours: float) -> Array:
-    """Keep to the grid of rounded data, or the diagnostics would show a saw-tooth."""
-    values = line.series.to_numpy()
+    """Keep in step with rounded data, or the diagnostics would show a saw-tooth.
+
+    If the rounding is coarse, keep midway between two values, where a class really begins.
+    """
+    values = line.values
     lowest = float(np.quantile(values, 0.9, method="lower"))
     peaks = np.sort(peaks_of(line, lowest, separation_hours).values)
     if peaks.size < 20:
         raise too_few(values, lowest, peaks.size, 20)
     spacing, step = (peaks[-16] - lowest) / 25, Sample.of(values).rounding_step()
     spacing = max(round(spacing / step), 1) * step if step else spacing
+    if step and step > 0.1 * (peaks.mean() - lowest):
+        lowest -= step / 2
     return lowest + spacing * np.arange(int((peaks[-16] - lowest) / spacing + 1e-9) + 1)
 
 
@@ -112,7 +121,7 @@ def _scan(
     level: float,
 ) -> pd.DataFrame:
     one_of(method, ("delta", "profile"), "interval method")
-    years, tail, values = as_positive(years, "years"), tail_of(level), line.series.to_numpy()
+    years, tail, values = as_positive(years, "years"), tail_of(level), line.values
     lowest = min(settings)
     if (count := len(peaks_of(line, *lowest))) < FEWEST_VALUES:
         raise too_few(values, lowest[0], count, FEWEST_VALUES)
@@ -122,7 +131,7 @@ def _scan(
             rows.append(_row(line, threshold, separation, years, method, tail))
         if caught or "return_value" not in rows[-1]:
             doubts[f"{at:g}"] = caught[0] if caught else "There are too few storms for a fit."
-    for doubt in line.doubts():
+    for doubt in line.doubts(CHOOSE):
         warn(doubt)
     if doubts:
         where, first = ", ".join(doubts), next(iter(doubts.values()))
@@ -143,8 +152,10 @@ def _row(
     def band(estimate: ArrayLike, stderr: ArrayLike, freedom: float = np.inf) -> Array:
         return estimate + np.array([0, -1, 1]) * stats.t.isf(tail, freedom) * stderr
 
-    (year, blocks), above = line.blocks(), exceeds(line.series.to_numpy(), threshold)
-    share = rate_by_years(np.bincount(year, line.spans * ~above), np.bincount(year, line.spans))
+    (year, blocks), above = line.blocks(), exceeds(line.series.to_numpy(), threshold) & line.chosen
+    own = np.where(line.thinned, line.steps, line.spans)  # the rows that were left out are below
+    time = np.bincount(year, line.spans)
+    share = rate_by_years(time - np.bincount(year, own * above), time)
     blocks = blocks[blocks.years > 0]
     row = {"n_peaks": 0, "per_year": 0.0, "quantile": band(*share, len(blocks) - 1).clip(0, 1)}
     if not above.any():

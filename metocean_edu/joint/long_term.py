@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from metocean_edu._containers import as_pandas
 from metocean_edu._errors import DataError, collect_warnings, warn
 from metocean_edu._inputs import Array, as_numbers, one_of
 from metocean_edu._results import Result
@@ -104,8 +105,8 @@ def long_term(
     >>> print(f"{waves.return_value(1):.1f} m")
     12.6 m
     """
-    if isinstance(sea_states, pd.DataFrame):
-        rows = complete_rows([sea_states])
+    if isinstance(as_pandas(sea_states), pd.DataFrame):
+        rows = complete_rows([sea_states], angles=True)
         names, n_rows = tuple(rows), len(rows)
         states, weights = distinct(rows.to_numpy())
     else:

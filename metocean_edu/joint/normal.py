@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from metocean_edu._containers import as_pandas
 from metocean_edu._errors import DataError, keep_warnings
 from metocean_edu._inputs import Array, as_numbers
 from metocean_edu._results import read_only
@@ -64,10 +65,12 @@ class MultivariateNormal(JointModel):
         log: bool = False,
         names: Sequence[str] | None = None,
     ) -> None:
-        if isinstance(mean, pd.Series):
+        if isinstance(mean := as_pandas(mean), pd.Series):
             names = list(mean.index) if names is None else names
             mean = as_points(mean, check_names(names, mean.size), "mean")
-        if isinstance(covariance, pd.DataFrame) and set(names or ()) == set(covariance):
+        if isinstance(covariance := as_pandas(covariance), pd.DataFrame) and set(
+            names or ()
+        ) == set(covariance):
             covariance = covariance.loc[list(names or ()), list(names or ())]
         mu, sigma = as_numbers(mean, "mean"), as_numbers(covariance, "covariance")
         if mu.ndim != 1 or mu.size < 2 or sigma.shape != mu.shape * 2 or not np.isfinite(mu).all():

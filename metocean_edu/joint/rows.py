@@ -1,14 +1,15 @@
 """The rows that a joint model is fitted to, and the names of their variables."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from metocean_edu._containers import as_pandas, as_series, name_of, on_its_times
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import (
-    ANGLE_COLUMNS,
     Array,
     as_column,
     as_numbers,
@@ -16,6 +17,7 @@ from metocean_edu._inputs import (
     clean,
     plural,
 )
+from metocean_edu.records.directions import refuse_direction
 
 FEWEST_ROWS = 20
 NEVER_NEGATIVE = ("hs", "tp", "tm", "tz", "wind_speed")
@@ -30,34 +32,36 @@ def check_names(names: Sequence[str] | None, count: int) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def complete_rows(columns: Sequence[Any], names: Sequence[str] | None = None) -> pd.DataFrame:
+def complete_rows(
+    columns: Sequence[Any], names: Sequence[str] | None = None, *, angles: bool = False
+) -> pd.DataFrame:
     """Join columns, or take those of one table, and drop the rows with a missing value.
 
-    The index is the times, if a column has them, and otherwise the row numbers.
+    The index is the times, if a column has them, and otherwise the row numbers. A direction is
+    refused, unless the caller can take `angles`.
     """
-    if len(columns) == 1 and isinstance(columns[0], pd.DataFrame):
-        columns = [column for _, column in columns[0].items()]
-    elif len(columns) == 1 and np.ndim(columns[0]) == 2:
-        columns = list(as_numbers(columns[0]).T)
+    if len(columns) == 1 and isinstance(whole := on_its_times(as_pandas(columns[0])), pd.DataFrame):
+        columns = [column for _, column in whole.items()]
+    elif len(columns) == 1 and np.ndim(whole) == 2:
+        columns = list(as_numbers(whole).T)
     if len(columns) < 2:
         raise DataError("A joint model needs two or more columns, such as record.hs, record.tm.")
-    own = [getattr(column, "name", None) or f"x{i + 1}" for i, column in enumerate(columns)]
+    own = [name_of(column) or f"x{i + 1}" for i, column in enumerate(columns)]
     if names is None and len(set(own)) < len(own):
         raise DataError(f"The columns are named {own}. Tell them apart with names=.")
     names = check_names(own if names is None else names, len(columns))
     lower = [str(name).lower() for name in own]
     if any(n.lower() in lower and n.lower() != o for n, o in zip(names, lower, strict=True)):
         raise DataError(f"names= would swap the columns {own}. Put the columns in order instead.")
-    if angles := set(ANGLE_COLUMNS) & set(names):
-        raise DataError(f"These models do not know that 360° is 0°, so leave out {angles.pop()}.")
     values = {name: as_column(column, name) for name, column in zip(names, columns, strict=True)}
-    labelled = next((c for c in columns if isinstance(c, pd.Series | pd.DataFrame)), columns[0])
-    for column in columns:
-        check_rows_match(labelled, column, "The columns")
-    index = getattr(labelled, "index", None)
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
-    table = pd.DataFrame(values, index if isinstance(index, pd.DatetimeIndex) else None)
+    for name in () if angles else names:
+        refuse_direction(name, values[name])
+    for pair in combinations(columns, 2):
+        check_rows_match(*pair, "The columns")
+    indexes = (getattr(as_series(column), "index", None) for column in columns)
+    table = pd.DataFrame(
+        values, next((i for i in indexes if isinstance(i, pd.DatetimeIndex)), None)
+    )
     rows = table.dropna()
     for name in names:
         clean(rows[name], at_least=FEWEST_ROWS, name=name)
@@ -68,7 +72,7 @@ def complete_rows(columns: Sequence[Any], names: Sequence[str] | None = None) ->
 
 def as_points(points: Any, names: Sequence[str], what: str = "points") -> Array:
     """Return an array with the variables along its last axis. A table's are picked by name."""
-    if isinstance(points, Mapping):
+    if isinstance(points := as_pandas(points), Mapping):
         points = (
             pd.Series(dict(points)) if np.ndim([*points.values()]) < 2 else pd.DataFrame(points)
         )

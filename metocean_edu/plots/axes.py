@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from metocean_edu._containers import name_of
 from metocean_edu._inputs import Array
 from metocean_edu.univariate.sample import Sample
 
@@ -44,7 +45,7 @@ def axes(ax: Axes | None, projection: str | None = None) -> Axes:
 
 def label_of(data: Any, label: str | None = None) -> str:
     """Return `label`, or else the quantity and unit that the column's name stands for."""
-    return label_of_name(str(getattr(data, "name", None) or "Value")) if label is None else label
+    return label_of_name(str(name_of(data) or "Value")) if label is None else label
 
 
 def label_of_name(name: str) -> str:

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError
 from metocean_edu.plots.axes import COLOURS, axes, bin_edges, label_of, new_figure
 from metocean_edu.plots.fits import density
@@ -47,6 +48,7 @@ def pairs(table: pd.DataFrame, *, ax: NDArray[Any] | None = None) -> NDArray[Any
     >>> me.plots.pairs(me.datasets.ndbc_buoy()).shape
     (2, 2)
     """
+    table = on_its_times(as_pandas(table))
     if not isinstance(table, pd.DataFrame) or table.shape[1] < 2:
         raise DataError("pairs needs a table with at least two columns.")
     k = table.shape[1]

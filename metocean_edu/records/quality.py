@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import Array, as_numbers, as_positive, plural
 from metocean_edu._results import Result
 from metocean_edu.records import faults
+from metocean_edu.records.directions import OUR_ANGLES, is_direction
 from metocean_edu.records.ties import spacing
-from metocean_edu.records.timing import HOUR, Timeline
+from metocean_edu.records.timing import HOUR, WHOLE, Timeline
 
-_ANGLES = ("direction", "wind_direction")
-_KNOWN = ("hs", "tp", "tm", "tz", *_ANGLES, "wind_speed")
+_KNOWN = ("hs", "tp", "tm", "tz", *OUR_ANGLES, "wind_speed")
 FAULTS = ("impossible", "stuck", "spike")
 
 
@@ -138,6 +139,7 @@ def quality_report(
     >>> report.suspects.fault.tolist(), float(report.cleaned().max())
     (['spike'], 13.4)
     """
+    record = on_its_times(as_pandas(record))
     table, names, notes = _as_table(record)
     dated = isinstance(table.index, pd.DatetimeIndex)
     if not dated and step_hours is None:
@@ -187,8 +189,7 @@ def _as_table(record: pd.DataFrame | pd.Series) -> tuple[pd.DataFrame, list[Any]
         raise DataError("The record has no column of numbers. pandas.to_numeric converts text.")
     for name in names:
         table[name] = as_numbers(table[name], str(name))
-    index = table.index.to_timestamp() if isinstance(table.index, pd.PeriodIndex) else table.index
-    if isinstance(index, pd.DatetimeIndex):
+    if isinstance(index := table.index, pd.DatetimeIndex):
         table.index = pd.to_datetime(index, utc=True)
     elif pd.api.types.is_numeric_dtype(index) or index.empty:
         table.index = pd.RangeIndex(len(table))
@@ -232,12 +233,12 @@ def _one_row_a_time(table: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame
 
 def _faults_of(name: Any, hours: Array, values: Array) -> Any:
     """Return each value's fault, or "". A value that fails one test is hidden from the next."""
-    fault = np.full(values.size, "", object)
+    fault, angle = np.full(values.size, "", object), is_direction(name, values)
     fault[np.isinf(values) | (name in _KNOWN) & (values < 0)] = "impossible"
-    fault[(name in _ANGLES) & (values > 360)] = "impossible"
-    rows = np.flatnonzero(np.isfinite(values) & (fault == "") & (name not in _ANGLES))
+    fault[angle & (values > 360)] = "impossible"
+    rows = np.flatnonzero(np.isfinite(values) & (fault == "") & (not angle))
     fault[rows[faults.far_out(values[rows])]] = "impossible"
-    tests = {"stuck": faults.stuck} | ({} if name in _ANGLES else {"spike": faults.spikes})
+    tests = {"stuck": faults.stuck} | ({} if angle else {"spike": faults.spikes})
     # A period leaps when swell and wind sea change places, and a wind drops as a front passes.
     slack = 2 if name in _KNOWN and name != "hs" else 1
     for kind, test in tests.items():
@@ -296,7 +297,7 @@ def _times(series: pd.Series, step: float | None, notes: list[str]) -> dict[str,
             f"The record has {plural(len(gaps), 'gap')}. The longest, of {days}, follows "
             f"{_when(series.index[at[gaps.hours.idxmax()]])}."
         )
-    notes += line.doubts()
+    notes += line.doubts(WHOLE)
     by_year, months = line.blocks()[1].coverage, line.blocks(1)[1].coverage.to_numpy()
     grid, first = np.full(12 * len(by_year), np.nan), line.dated and series.index[0].month - 1
     grid[first : first + months.size] = months

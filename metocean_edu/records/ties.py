@@ -5,7 +5,9 @@ import zlib
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import special
 
+from metocean_edu._containers import as_series
 from metocean_edu._inputs import Array, Seed, as_column, as_positive, clean
 
 
@@ -23,6 +25,28 @@ def rounding_of(values: Array, share: float = 0.05) -> float:
     levels = np.unique(values)
     top = values[values >= min(np.quantile(values, 1 - share), levels[-3:][0])]
     return spacing(top) if 1 < np.unique(top).size < 0.8 * top.size else 0.0
+
+
+def true_threshold(values: Array, threshold: float, step: float) -> float:
+    """Return the level that rounded values really exceed, if they were picked by `threshold`.
+
+    Values over 6, in steps of 0.5, are 6.5 or more, and so were over 6.25: the edge of a class.
+    That edge may lie below the threshold. If its class is then only part full, the values were
+    picked before they were rounded, and the threshold is true as it stands.
+    """
+    if not step:
+        return threshold
+    least = float(values.min())
+    edge = least - step * (max(np.floor((least - threshold) / step - 1e-3), 0) + 0.5)
+    top, rest = edge + step, values[values > edge + step]
+    if abs(edge - threshold) < 1e-3 * step:
+        return threshold
+    if edge > threshold or not rest.size:
+        return float(edge)
+    # With an exponential tail, these are the odds of that class, from the edge or the threshold.
+    odds = np.expm1((top - np.array([edge, threshold])) / (rest.mean() - top))
+    loglik = special.xlogy(values.size - rest.size, odds) - values.size * np.log1p(odds)
+    return threshold if loglik[1] > loglik[0] else float(edge)
 
 
 def spread_ties(
@@ -50,7 +74,8 @@ def spread_ties(
     >>> tp.nunique(), me.spread_ties(tp, rng=0).nunique()
     (22, 64280)
     """
-    values = as_column(data)
+    column = as_series(data)
+    values = as_column(column)
     levels = np.unique(clean(values[~np.isnan(values)]))
     if resolution is None:
         gaps = np.diff(levels)
@@ -66,4 +91,8 @@ def spread_ties(
         zlib.crc32(place.astype("<i4").tobytes()),
     ]
     spread = values + np.random.default_rng(seed).uniform(-below[place], above[place])
-    return pd.Series(spread, data.index, name=data.name) if isinstance(data, pd.Series) else spread
+    if not isinstance(column, pd.Series) or isinstance(data, pd.DataFrame):
+        return spread
+    return pd.Series(
+        spread, (data if isinstance(data, pd.Series) else column).index, name=column.name
+    )

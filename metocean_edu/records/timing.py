@@ -1,18 +1,33 @@
 """A record's time axis: the order of its rows, its step, its gaps and its years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_series
 from metocean_edu._errors import DataError, warn
-from metocean_edu._inputs import Array, as_column, as_positive, clean, plural
+from metocean_edu._inputs import Array, Mask, as_column, as_mask, as_positive, clean, plural
+from metocean_edu.records.gaps import (
+    LONGEST_STEP_HOURS,
+    YEAR_HOURS,
+    dropped_calms,
+    evened,
+    gaps_crowd,
+    local_steps,
+    lone_peaks,
+    look_filtered,
+    recur_daily,
+)
 
 HOUR = pd.Timedelta(hours=1)
-YEAR_HOURS = 365.25 * 24
 FEWEST_YEARS = 5  # for the scatter between years to mean anything
-_LONGEST_STEP_HOURS = 6  # rows further apart than this, and than most, have gaps between them
+CHOOSE = (
+    "To analyse a part, pass the whole record and choose its rows with where=. If you know the "
+    "years that were observed, state them with record_years=."
+)
+WHOLE = "If rows were left out on purpose, pass the whole record."  # where there is no where=
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,40 +35,68 @@ class Timeline:
     """The values that are present, in order, with the time that each one stands for.
 
     `series` is on UTC, or on row numbers. `hours` count from its start. `steps` are the local
-    time steps, and `spans` the time to the next row, or one step where a gap follows.
+    time steps, and `spans` the time to the next row, or one step where an outage follows.
+    After a row that is `thinned`, rows were left out, and their time counts as observed.
+    Only the `chosen` rows can be events. `stated` says that the user gave the observed time.
     """
 
     series: pd.Series
     hours: Array
     steps: Array
     spans: Array
+    thinned: Mask
+    chosen: Mask
+    stated: bool
 
     @classmethod
-    def of(cls, data: ArrayLike, step_hours: float | None) -> "Timeline":
+    def of(
+        cls,
+        data: ArrayLike,
+        step_hours: float | None,
+        where: ArrayLike | None = None,
+        record_years: float | None = None,
+    ) -> "Timeline":
         """Read a record. Its step may change along the way, as a buoy's does."""
-        return cls.of_present(_present(data, step_hours), step_hours)
+        series, chosen = _present(data, step_hours, where)
+        return replace(cls.of_present(series, step_hours, record_years), chosen=chosen)
 
     @classmethod
-    def of_present(cls, series: pd.Series, step_hours: float | None) -> "Timeline":
+    def of_present(
+        cls, series: pd.Series, step_hours: float | None, record_years: float | None = None
+    ) -> "Timeline":
         """Take values that are known to be present and in order."""
         if isinstance(series.index, pd.DatetimeIndex):
             series = series.set_axis(pd.to_datetime(series.index, utc=True))
             hours = ((series.index - series.index[0]) / HOUR).to_numpy()
+            if not step_hours and _have_no_step(hours, record_years):
+                step_hours = LONGEST_STEP_HOURS
+            steps = local_steps(np.diff(hours), step_hours)
         else:
             hours = series.index.to_numpy() * float(step_hours or 0)
+            steps = np.full(hours.size, float(step_hours or 0))
         gaps = np.diff(hours)
-        steps = np.full(hours.size, float(step_hours)) if step_hours else _local_steps(gaps)
-        spans = np.append(np.where(gaps < 1.5 * steps[:-1], gaps, steps[:-1]), steps[-1])
-        return cls(series, hours, steps, spans)
+        is_gap = gaps >= 1.5 * steps[:-1]
+        is_gap &= ~recur_daily(hours, is_gap)
+        thinned, stated = is_gap, record_years is not None
+        if not stated:
+            thinned = dropped_calms(series.to_numpy(), is_gap * (gaps - steps[:-1]))
+        spans = np.append(np.where(is_gap & ~thinned, steps[:-1], gaps), steps[-1])
+        if record_years is not None:
+            seen = np.where(is_gap, steps[:-1], gaps).sum() / YEAR_HOURS
+            spans *= _checked_years(record_years, seen, series) * YEAR_HOURS / spans.sum()
+        everything = np.ones(hours.size, bool)
+        return cls(series, hours, steps, spans, np.append(thinned, False), everything, stated)
 
     def only_step(self) -> float:
         """Return the step, for the methods in which every row must count equally."""
-        gaps = pd.Series(np.diff(self.hours))
-        if not self.dated or len(gaps) < 200:
+        if not self.dated or self.hours.size <= 200:
             return float(np.median(self.steps))
+        gaps = pd.Series(evened(self.hours))
         usual = gaps.quantile(0.5, interpolation="lower")
         nearby = gaps.rolling(101, center=True).quantile(0.1) / usual
-        if ((nearby > 1.25) | (gaps < 0.7 * usual)).mean() > 0.02:
+        if ((nearby > 1.25) | (gaps < 0.7 * usual)).mean() > 0.02 or (
+            self.spans[:-1][nearby > 1.25].sum() > 0.02 * self.spans.sum()
+        ):
             raise DataError(
                 f"The time step changes: it is mostly {usual:g} h, but not throughout, so rows "
                 "would count unequally. Keep only the rows on the longest step, or use storm_peaks."
@@ -68,6 +111,16 @@ class Timeline:
     def observed_years(self) -> float:
         return float(self.spans.sum() / YEAR_HOURS)
 
+    @property
+    def rows(self) -> NDArray[np.intp]:
+        """The numbers of the chosen rows."""
+        return np.flatnonzero(self.chosen)
+
+    @property
+    def values(self) -> Array:
+        """The values of the chosen rows."""
+        return self.series.to_numpy()[self.chosen]
+
     def blocks(self, months: int = 12, start: int = 1) -> tuple[NDArray[np.intp], pd.DataFrame]:
         """Return the number of each row's block, and the blocks' ``years`` and ``coverage``.
 
@@ -81,29 +134,70 @@ class Timeline:
             edges = first + months * np.arange(numbers[-1] + 2) + start - 1 - 12 * 1970
             begins = edges.astype("datetime64[M]").astype("datetime64[h]")
             lengths, names = np.diff(begins).astype(float), begins[:-1].astype("datetime64[M]")
+            zero = (begins[0] - self.series.index[0].to_datetime64()) / np.timedelta64(1, "h")
         else:
             length = months * YEAR_HOURS / 12
-            numbers = (self.hours / length + 1e-12).astype(np.intp)
+            numbers, zero = (self.hours / length + 1e-12).astype(np.intp), 0
             lengths, names = np.full(numbers[-1] + 1, length), 1 + np.arange(numbers[-1] + 1)
         observed = np.bincount(numbers, self.spans)
+        if self.thinned.any():  # one such gap can reach over several blocks
+            so_far = np.interp(zero + lengths.cumsum()[:-1], self.hours, self._observed_before)
+            observed = np.diff(so_far, prepend=0, append=self.spans.sum())
         columns = {"years": observed / YEAR_HOURS, "coverage": observed / lengths}
         return numbers, pd.DataFrame(columns, index=names.astype(str))
 
-    def doubts(self, used: ArrayLike = True) -> list[str]:
-        """Say if a rate per year of observed time would misrepresent the calendar year.
+    @property
+    def _observed_before(self) -> Array:
+        return self.spans.cumsum() - self.spans
 
-        Only the rows that are `used` count.
+    def doubts(self, remedy: str, used: ArrayLike = True) -> list[str]:
+        """Say if the observed time is in doubt, or would misrepresent the calendar year.
+
+        Only the rows that are `used` count towards the seasons.
         """
+        if self.stated:
+            return []
+        cause = self._filter() or self._uneven_seasons(used)
+        return [f"{cause} {remedy}"] if cause else []
+
+    def _filter(self) -> str | None:
+        """Describe any sign that the rows are a selection from a fuller record."""
+        values, missing = self.series.to_numpy(), np.diff(self.hours) - self.spans[:-1]
+        years, span = self.observed_years, (self.hours[-1] - self.hours[0]) / YEAR_HOURS
+        if self.thinned.any():
+            return (
+                "Calms seem to have been left out, since the gaps begin and end at the lowest "
+                f"values. Those gaps were counted as observed, which makes {years:.1f} years."
+            )
+        if gaps_crowd(-values, missing > 0):
+            return (
+                "The gaps begin and end at the highest values, so the tops of storms are missing, "
+                "and return values are too low. An instrument may have failed in them."
+            )
+        if look_filtered(missing, self.spans.sum()):
+            return (
+                f"The record looks filtered: it has {(missing > 12).sum():,} gaps of over 12 h, "
+                f"and only {years:.3g} of its {span:.3g} years count as observed. If those are not "
+                f"outages, rates are {span / years:.2g} times too high."
+            )
+        if (alone := lone_peaks(values, missing)) >= 3:
+            return (
+                f"{alone} of the highest values stand alone between long gaps, like maxima whose "
+                "other rows were left out. Their time is not counted, so rates are too high."
+            )
+        return None
+
+    def _uneven_seasons(self, used: ArrayLike) -> str | None:
         month = self.series.index.month - 1 if self.dated else self.hours // (YEAR_HOURS / 12) % 12
         spans = self.spans * np.asarray(used)
         shares = 12 * np.bincount(np.asarray(month, int), spans, 12) / spans.sum()
         if np.abs(shares - 1).max() < 0.3:
-            return []
-        return [
+            return None
+        return (
             f"The seasons are unevenly observed: the months have from {shares.min():.0%} to "
             f"{shares.max():.0%} of an even share. Rates and return periods are for years made "
             "of the observed time, so missing winters make them unsafe."
-        ]
+        )
 
 
 def rate_by_years(counts: NDArray[np.number], exposure: NDArray[np.number]) -> tuple[Array, Array]:
@@ -122,9 +216,13 @@ def on_grid(data: ArrayLike, step_hours: float | None) -> tuple[pd.Series, float
 
     Dated values are put in order first. Their step is the commonest one, unless it is given.
     """
-    series = _present(data, step_hours)
+    return to_grid(_present(data, step_hours)[0], step_hours)
+
+
+def to_grid(series: pd.Series, step_hours: float | None) -> tuple[pd.Series, float]:
+    """Do the work of `on_grid` for values that are present."""
     if not isinstance(series.index, pd.DatetimeIndex):
-        return series.reindex(range(np.size(data))), float(step_hours or 0)
+        return series.reindex(range(series.index[-1] + 1)), float(step_hours or 0)
     step = series.index.to_series().diff().mode()[0] if step_hours is None else step_hours * HOUR
     step = step.round("us")
     if off := int(((series.index - series.index[0]) % step != pd.Timedelta(0)).sum()):
@@ -144,20 +242,29 @@ def whole_steps(hours: float, step_hours: float, name: str) -> int:
     return round(steps)
 
 
-def _present(data: ArrayLike, step_hours: float | None) -> pd.Series:
-    """Return the values that are present: in order of time, or on their row numbers."""
-    values, index = as_column(data), getattr(data, "index", None)
+def _present(
+    data: ArrayLike, step_hours: float | None, where: ArrayLike | None = None
+) -> tuple[pd.Series, Mask]:
+    """Return the values that are present, in order of time or on their row numbers.
+
+    With them comes each one's part of the mask `where`. A row that it leaves unknown is missing.
+    """
+    column = as_series(data)
+    values, index = as_column(column), getattr(column, "index", None)
+    mask = np.ones(values.size) if where is None else as_mask(where, data, "where")
+    values[np.isnan(mask)] = np.nan
     clean(values)
-    name = getattr(data, "name", None)
+    if np.isnan(values[mask == 1]).all():
+        raise DataError("where is False for every row that has a value, so no event can be chosen.")
+    name = getattr(column, "name", None)
     step = None if step_hours is None else as_positive(step_hours, "step_hours")
-    if isinstance(index, pd.PeriodIndex):
-        index = index.to_timestamp()
     if isinstance(index, pd.DatetimeIndex):
         series = _in_order(pd.Series(values, index, name=name).dropna())
         ratios = (series.index.diff()[1:] / HOUR).to_numpy() / (step or np.nan)
         if np.mean(ratios < 0.7) > 0.5 or (ratios.size > 100 and np.mean(ratios > 1.3) > 0.98):
             raise DataError(f"The dates contradict step_hours={step:g}. Leave it out.")
-        return series
+        everything = np.ones(len(series), bool)
+        return series, everything if where is None else series.index.isin(index[mask == 1])
     if isinstance(index, pd.Index) and not pd.api.types.is_numeric_dtype(index):
         raise DataError(
             f"The index holds labels such as {str(index[0])[:40]!r}. Convert times with "
@@ -165,24 +272,41 @@ def _present(data: ArrayLike, step_hours: float | None) -> pd.Series:
         )
     if not step:
         raise DataError(
-            "The data have no dates, so give the time between rows, such as step_hours=3."
+            "The data have no dates. Pass them with their times, as in table[['time', 'hs']]. Or, "
+            "if no rows are left out, give the time between rows, such as step_hours=3."
         )
     if isinstance(index, pd.Index) and np.ptp(np.diff(index)) > 1e-6 * abs(index[1] - index[0]):
         warn("The index is uneven, but the rows are taken as successive. Keep any gaps as NaN.")
-    return pd.Series(values, name=name).dropna()
+    series = pd.Series(values, name=name).dropna()
+    return series, mask[series.index] == 1
 
 
-def _local_steps(gaps: Array) -> Array:
-    """Return the step at each row: the upper quartile of the hundred nearest time differences."""
+def _have_no_step(hours: Array, record_years: float | None) -> bool:
+    """Say if the rows are far apart and irregular. Their observed time must then be stated."""
+    gaps = np.diff(hours)
     usual = float(np.median(gaps))
-    if usual > _LONGEST_STEP_HOURS and np.isclose(gaps, usual, rtol=0.1).mean() < 0.5:
+    regular = np.isclose(gaps, usual, rtol=0.1)
+    if usual <= LONGEST_STEP_HOURS or (regular | recur_daily(hours, ~regular)).mean() >= 0.5:
+        return False
+    if record_years is None:
         raise DataError(
-            "The times have no regular step, so the observed time is unknown. "
-            "If these are peaks or maxima already, use Events(values, per_year=...)."
+            "The times have no regular step, so the observed time is unknown. If rows were left "
+            "out, pass the whole record: the event pickers choose among its rows with where=. If "
+            "these are peaks or maxima already, use Events(values, per_year=...)."
         )
-    nearby = pd.Series(np.append(gaps, gaps[-1])).rolling(101, center=True, min_periods=1)
-    steps = nearby.quantile(0.75, interpolation="lower").to_numpy()
-    return np.minimum(steps, max(usual, _LONGEST_STEP_HOURS))
+    return True
+
+
+def _checked_years(record_years: float, seen: float, series: pd.Series) -> float:
+    """Return the stated years, and warn if the rows, which fill `seen` years, contradict them."""
+    years, most = as_positive(record_years, "record_years"), np.inf
+    if isinstance(series.index, pd.DatetimeIndex):
+        most = np.ptp(series.index.year) + 1
+    if years < 0.9 * seen:
+        warn(f"record_years={years:g} is less than the {seen:.3g} years that the rows fill.")
+    elif years > 1.5 * most + 1:
+        warn(f"record_years={years:g} is far more than the {most} years that the dates span.")
+    return years
 
 
 def _in_order(series: pd.Series) -> pd.Series:

@@ -5,8 +5,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from metocean_edu._containers import as_pandas, name_of, on_its_times
 from metocean_edu._errors import DataError, warn
-from metocean_edu._inputs import ANGLE_COLUMNS, Array, as_column, check_rows_match, clean, plural
+from metocean_edu._inputs import Array, as_column, check_rows_match, clean, plural
+from metocean_edu.records.directions import is_direction, warn_of_direction
 
 
 def summary(data: ArrayLike | pd.DataFrame) -> pd.DataFrame:
@@ -16,8 +18,8 @@ def summary(data: ArrayLike | pd.DataFrame) -> pd.DataFrame:
     and fourth central moments (divisor n) over the matching power of the second, the latter less
     3 (Vanem, 2023, lecture 1). Missing values are counted in their own column.
 
-    A column named ``direction`` or ``wind_direction`` is left out of a table, with a warning:
-    the mean of 359° and 1° is not 180°.
+    A column of directions, such as ``direction`` or ``mwd``, is left out of a table, with a
+    warning: the mean of 359° and 1° is not 180°.
 
     Examples
     --------
@@ -25,12 +27,13 @@ def summary(data: ArrayLike | pd.DataFrame) -> pd.DataFrame:
           n  missing  mean  median
     data  5        1   4.0     3.0
     """
+    table = on_its_times(as_pandas(data))
     columns = (
-        dict(data.items())
-        if isinstance(data, pd.DataFrame)
-        else {getattr(data, "name", None) or "data": data}
+        dict(table.items())
+        if isinstance(table, pd.DataFrame)
+        else {name_of(table) or "data": table}
     )
-    if angles := [name for name in columns if name in ANGLE_COLUMNS]:
+    if angles := [name for name, own in columns.items() if is_direction(name, own)]:
         if len(angles) == len(columns):
             raise DataError("These statistics do not apply to angles. Draw a histogram instead.")
         warn(f"Left out {' and '.join(angles)}: these statistics do not apply to angles.")
@@ -39,6 +42,7 @@ def summary(data: ArrayLike | pd.DataFrame) -> pd.DataFrame:
     for name, given in columns.items():
         column = as_column(given, str(name))
         x = clean(column[~np.isnan(column)], name=str(name))
+        warn_of_direction(name, x)
         levels = {"min": 0, "25%": 0.25, "median": 0.5, "75%": 0.75, "99%": 0.99, "max": 1}
         rows[name] = {
             "n": x.size,
@@ -66,6 +70,8 @@ def correlations(x: ArrayLike, y: ArrayLike) -> pd.Series:
     {'pearson': 0.72, 'spearman': 1.0, 'kendall': 1.0}
     """
     a, b = complete_pairs(x, y)
+    warn_of_direction(name_of(x, "x"), a)
+    warn_of_direction(name_of(y, "y"), b)
     methods = {"pearson": stats.pearsonr, "spearman": stats.spearmanr, "kendall": stats.kendalltau}
     return pd.Series({name: f(a, b).statistic for name, f in methods.items()}, name="correlation")
 

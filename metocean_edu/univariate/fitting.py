@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from metocean_edu._containers import name_of
 from metocean_edu._errors import DataError, warn
-from metocean_edu._inputs import Array, clean, one_of, plural, strays
+from metocean_edu._inputs import FLOAT32, Array, as_column, clean, one_of, plural, strays
+from metocean_edu.records.directions import warn_of_direction
 from metocean_edu.univariate.estimators import bayes, distance, likelihood, matching, paper
 from metocean_edu.univariate.estimators.problem import Estimate, Problem
 from metocean_edu.univariate.families.base import Family, Params, check_family
+from metocean_edu.univariate.families.extreme import ExcessForm
 from metocean_edu.univariate.fit_result import LIKELIHOOD_METHODS, Fit
+from metocean_edu.univariate.rounding import misplaced_threshold
 from metocean_edu.univariate.sample import GroupedData, Sample
 from metocean_edu.univariate.serial import correlated
 
@@ -95,24 +99,30 @@ def fit(
     Weibull(scale=2.2828, shape=1.3649)
     """
     held = _check_request(family, method, fixed, options)
-    resolution = options.get("resolution")
+    resolution, doubts = options.get("resolution"), list[str]()
     if isinstance(data, GroupedData):
         if method not in ("grouped", "bayes") or resolution is not None:
             raise DataError("GroupedData needs method='grouped' or 'bayes', with no resolution.")
         sample, n_missing, dependence = Sample.of_table(data), 0, None
     else:
-        values = clean(data, at_least=FEWEST_VALUES)
+        values = clean(column := as_column(data), at_least=FEWEST_VALUES)
+        warn_of_direction(name_of(data, "The column"), values)
+        if issubclass(family, ExcessForm):
+            u = float(held["location"])
+            values[np.abs(values - u) <= FLOAT32 * abs(u)] = u
+            shape = {} if "shape" in family._names() else {"shape": 0.0}
+            doubts += misplaced_threshold(values, u, {**held, **shape})
         if method == "grouped" and resolution is None:
             raise DataError(
                 "method='grouped' needs the step that the values were rounded to, as in "
                 "resolution=0.1, or a frequency table: GroupedData(edges, counts)."
             )
-        sample, n_missing = as_sample(values, options), np.size(data) - values.size
+        sample, n_missing = as_sample(values, options), column.size - values.size
         dependence = correlated(values, "For those, subsample within one season.")
 
     problem = Problem(family, sample, held)
     found = estimate(problem, method, options)
-    doubts = _doubts(problem, method, found)
+    doubts += _doubts(problem, method, found)
     for doubt in doubts:
         warn(doubt)
     notes = [f"{plural(n_missing, 'missing value')} dropped."] if n_missing else []

@@ -23,6 +23,7 @@ from metocean_edu.univariate.families.extreme import GEV, GPD
 from metocean_edu.univariate.intervals import credible_table
 from metocean_edu.univariate.mcmc import Chains
 from metocean_edu.univariate.periods import as_years
+from metocean_edu.univariate.rounding import misplaced_threshold
 from metocean_edu.univariate.sample import Sample
 from metocean_edu.univariate.serial import correlated
 
@@ -153,6 +154,7 @@ class MeasurementScale(Result):
     def _doubts(self) -> list[str]:
         values, remedy = self.events.values, "Use storm_peaks, which takes each storm once."
         doubts = [*self.chains._remarks(), *strays(values)]
+        doubts += misplaced_threshold(values, float(self.events.threshold or 0), {})
         if cause := self.events._dependence:
             doubts.append(f"{cause}, so the intervals are too narrow. {remedy}")
         elif doubt := correlated(values, remedy, _MOST_CORRELATION):

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from metocean_edu._containers import name_of
 from metocean_edu._errors import DataError, collect_warnings, warn
 from metocean_edu._inputs import Seed, as_probabilities, tail_of
 from metocean_edu.joint.rows import complete_rows
@@ -41,7 +42,7 @@ def chi(
     if doubt := correlated(rows.x.to_numpy(), "For limits that hold, use storm peaks."):
         warn(doubt)
     for column, source in zip(rows, (x, y), strict=True):
-        warn_of_ties(rows[column].rename(getattr(source, "name", None) or column))
+        warn_of_ties(rows[column].rename(name_of(source) or column))
     default = np.linspace(0.5, max(min(1 - 10 / n, 0.995), 0.6), 40)
     q = np.ravel(as_probabilities(default if quantiles is None else quantiles, ends=False))
     above = (rows.rank() / (n + 1)).to_numpy()[..., None] > q

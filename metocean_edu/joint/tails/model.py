@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_pandas, on_its_times
 from metocean_edu._errors import DataError, keep_warnings, warn
 from metocean_edu._inputs import (
     Array,
@@ -219,7 +220,7 @@ def fit_conditional_extremes(
 
 def as_table(table: Any) -> pd.DataFrame:
     """Return a table, or that of events."""
-    table = table.to_frame() if hasattr(table, "per_year") else table
+    table = table.to_frame() if hasattr(table, "per_year") else on_its_times(as_pandas(table))
     if not isinstance(table, pd.DataFrame):
         raise DataError("Pass a DataFrame, or storm peaks that carry the other columns.")
     return table.rename(columns=str)

@@ -1,0 +1,37 @@
+"""A tail that is fitted from a threshold, when rounding has moved the real one."""
+
+from metocean_edu._inputs import Array
+from metocean_edu.records.ties import rounding_of, true_threshold
+from metocean_edu.univariate.families.base import Params
+from metocean_edu.univariate.families.extreme import GPD
+from metocean_edu.univariate.sample import Sample
+
+_RECORDS = 5  # the far value is exceeded once in so many records, as 100 years are to 20
+_SHIFTS = (0.07, 0.12)  # of the mean excess: below these it never matters, and above them always
+_MOVES = 0.05  # of the far value's height above the threshold
+
+
+def misplaced_threshold(values: Array, threshold: float, fixed: Params) -> list[str]:
+    """Say if a GPD from the true threshold would differ. `fixed` may hold its parameters."""
+    step, sample = rounding_of(values, share=1), Sample.of(values)
+    if not step or not threshold <= values.min() < threshold + 1.5 * step:
+        return []  # then rounding is not the cause of any fault
+    edge = true_threshold(values, threshold, step)
+    shift = abs(edge - threshold) / (sample.mean - threshold)
+    if shift < _SHIFTS[0]:
+        return []
+    holds = [{**fixed, "location": location} for location in (threshold, edge)]
+    fits = [GPD(**h, **found) for h in holds if (found := GPD._maximum_likelihood(sample, h))]
+    far = [float(gpd.isf(1 / (_RECORDS * sample.n))) for gpd in fits]
+    effect = "That distorts the tail, and its intervals."
+    if len(fits) == 2:
+        if shift < _SHIFTS[1] and abs(far[0] - far[1]) < _MOVES * (far[1] - edge):
+            return []
+        effect = (
+            f"The value for {_RECORDS} times the record is {far[0]:.4g} with a shape of "
+            f"{fits[0].shape:.2f}, where it should be {far[1]:.4g} with {fits[1].shape:.2f}."
+        )
+    return [
+        f"The values are rounded to {step:.3g}, so they were really above {edge:.6g}, and not "
+        f"{threshold:g}. {effect} Use {edge:.6g} as the threshold."
+    ]
