@@ -24,6 +24,7 @@ parts:
       - file: book/04_extremes/3_acer
       - file: book/04_extremes/4_intervals_and_comparison
       - file: book/04_extremes/5_short_records
+      - file: book/04_extremes/6_sectors_and_rounding
   - caption: 5. Environmental contours
     chapters:
       - file: book/05_contours/1_failure_and_form

@@ -28,8 +28,8 @@ def misplaced_threshold(values: Array, threshold: float, fixed: Params) -> list[
         if shift < _SHIFTS[1] and abs(far[0] - far[1]) < _MOVES * (far[1] - edge):
             return []
         effect = (
-            f"The value for {_RECORDS} times the record is {far[0]:.4g} with a shape of "
-            f"{fits[0].shape:.2f}, where it should be {far[1]:.4g} with {fits[1].shape:.2f}."
+            f"That moves the shape from {fits[1].shape:.2f} to {fits[0].shape:.2f}, and the value "
+            f"for {_RECORDS} times the record's length from {far[1]:.4g} to {far[0]:.4g}."
         )
     return [
         f"The values are rounded to {step:.3g}, so they were really above {edge:.6g}, and not "

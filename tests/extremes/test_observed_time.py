@@ -130,8 +130,8 @@ def test_dropped_calms_count_as_observed(nora10, lowest):
         assert me.storm_peaks(rough, 7).per_year == approx(STORMS_A_YEAR, rel=0.003)
         assert len(me.block_maxima(rough, min_coverage=0.95)) == 22
         assert me.all_observations(rough).per_year == approx(len(rough) / 22, rel=0.003)
-        by_acer = me.fit_acer(rough, k=2, tail_marker=6).return_value(10)
-    assert by_acer == approx(me.fit_acer(nora10.hs, k=2, tail_marker=6).return_value(10), rel=0.005)
+        by_acer = me.acer(rough, 2, levels=7).estimate.item()
+    assert by_acer == approx(me.acer(nora10.hs, 2, levels=7).estimate.item(), rel=0.003)
 
 
 def test_a_real_outage_among_dropped_calms_is_still_an_outage(buoy):
