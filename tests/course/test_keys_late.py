@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import metocean_edu as me
 from metocean_edu import covariates, scales
-from metocean_edu.course.keys.question import CORRECT, WRONG
+from metocean_edu.course.keys.question import CORRECT, UNTRIED, WRONG, Question
 
 pytestmark = pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
 
@@ -43,10 +43,33 @@ def test_contours(nora10):
     judge.refuses("design", [h[0], t[0], loads[0]], "task 7")
 
 
-def test_scales(nora10):
-    judge = Judge("scales", nora10)
+@pytest.fixture(scope="module")
+def fit_scale():
+    """`fit_measurement_scale`, run once for each set of arguments, by the key or by a learner."""
+    fits = {}
+
+    def fit(events, **options):
+        rate, threshold = round(events.per_year, 9), round(events.threshold, 9)
+        call = (events.values.tobytes(), rate, threshold, *sorted(options.items()))
+        if call not in fits:
+            fits[call] = me.fit_measurement_scale(events, **options)
+        return fits[call]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("metocean_edu.course.keys.scales.fit_measurement_scale", fit)
+        yield fit
+
+
+@pytest.fixture(scope="module")
+def scales_judge(nora10, fit_scale):
+    return Judge("scales", nora10)
+
+
+@pytest.mark.parametrize("rule", ["once", "paper"])
+def test_scales(nora10, scales_judge, fit_scale, rule):
+    judge = scales_judge
     rows = scales.keep_sector(scales.keep_months(nora10), 315)
-    events = scales.above_quantile(scales.interval_maxima(rows.hs, record_years=22), 0.5)
+    events = scales.above_quantile(scales.interval_maxima(rows.hs, record_years=22, rule=rule), 0.5)
     x, u = events.values, events.threshold
     fits = {p: stats.genpareto.fit(x**p - u**p, floc=0) for p in (0.5, 1, 2)}
 
@@ -57,10 +80,52 @@ def test_scales(nora10):
     judge.refuses("three_scales", heights(2200), "one peak in 2,200")
     judge.refuses("three_scales", heights(2200 * len(x)), "22 years")
 
-    held = me.fit_measurement_scale(events, power_range=(1, 1), rng=0).interval(2200)
+    held = fit_scale(events, power_range=(1, 1), rng=0).interval(2200)
     judge.accepts("fixed", held)
     judge.refuses("free", held, "power fixed")
+    judge.refuses("fixed", fit_scale(events, rng=0).interval(2200), "power free")
     judge.refuses("fixed", me.fit_extremes(events, me.GPD).interval(2200), "rng=0")
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_a_filled_in_exercise_6_is_right_with_the_package_or_the_papers_blocks(
+    nora10, fit_scale, capsys, by_hand
+):
+    """These are the cells of copies that learners hold. Do not edit them to follow the package."""
+    rows = scales.keep_sector(scales.keep_months(nora10), 315)
+    events = scales.above_quantile(scales.interval_maxima(rows.hs, record_years=22), 0.5)
+    if by_hand:
+        maxima = rows.hs.groupby(rows.index.floor("48h")).max()
+        peaks = maxima[maxima > maxima.median()]
+        events = me.Events(peaks, per_year=len(peaks) / 22, threshold=2.85)
+    x, u = events.values, events.threshold
+    check = me.course.self_check("scales", nora10)
+
+    check("penultimate", (1 - 1.5) / (1.5 * np.log([100, 10_000])))
+    heights = []
+    for power in (0.5, 1, 2):
+        floor = special.boxcox(u, power)
+        shape, _, scale = stats.genpareto.fit(special.boxcox(x, power) - floor, floc=0)
+        level = floor + stats.genpareto.isf(1 / (100 * len(x)), shape, 0, scale)
+        heights.append(special.inv_boxcox(level, power))
+    check("three_scales", heights)
+    check("retained", np.sum(rows.hs > u) / np.sum(nora10.hs > u))
+    check("point_process", scales.fit_point_process(events).params)
+    model = fit_scale(events, rng=0)
+    check("profile", [model.slope, model.profile.loglik.idxmax()])
+    check("free", list(model.interval(2200).iloc[0]))
+    check("fixed", list(fit_scale(events, power_range=(1, 1), rng=0).interval(2200).iloc[0]))
+    check.summary()
+    assert capsys.readouterr().out.endswith("7 correct, 0 not yet, 0 not attempted\n")
+    if by_hand:
+        assert np.round(heights, 1).tolist() == [12.1, 13.4, 19.9]
+
+
+def test_an_alternative_is_worked_out_only_for_an_answer_that_needs_it():
+    question = Question(1.0, "", alternative=lambda: pytest.fail("It was not needed."))
+    assert [question.judge(given)[0] for given in (1.0, ...)] == [CORRECT, UNTRIED]
+    question = Question([1.0, 2.0], "", alternative=lambda: Question([3.0, 4.0], ""))
+    assert [question.judge(given)[0] for given in ([3, 4], [1, 4])] == [CORRECT, WRONG]
 
 
 def test_seasons(nora10):

@@ -2,7 +2,7 @@ import joblib
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, seed
 from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
@@ -30,6 +30,36 @@ def printed_loglik(x, u, mu, sigma, xi, power):
                 total + (power - 1) * np.log(value) - np.log(sigma_y) - (1 / xi + 1) * np.log(inner)
             )
     return np.nan_to_num(total, nan=-np.inf, neginf=-np.inf)
+
+
+def on_hours(heights):
+    """Return a series from a mapping of hours since 1970, when a block begins, to heights."""
+    return pd.Series(list(heights.values()), pd.to_datetime(list(heights), unit="h"), float)
+
+
+def hours_of(events):
+    return ((events.to_frame().index - pd.Timestamp(0)) / pd.Timedelta(hours=1)).tolist()
+
+
+def repeats(events):
+    """Count the events that come within a day of the one before."""
+    return (events.to_frame().index.diff() <= pd.Timedelta(hours=24)).sum()
+
+
+def once_by_a_loop(heights, block):
+    kept, last_top, blocks_used, counted = [], -np.inf, set(), False
+    for hour, height in sorted(heights.items()):
+        rivals = [t for t in heights if t // block == hour // block or abs(t - hour) <= block / 2]
+        if any(heights[t] > height for t in rivals):
+            continue
+        if hour - last_top > block / 2:
+            counted = False  # another storm
+        if hour // block not in blocks_used and not counted:
+            kept.append(hour)
+            counted = True
+        blocks_used.add(hour // block)
+        last_top = hour
+    return kept
 
 
 @pytest.fixture(scope="module")
@@ -76,12 +106,73 @@ def test_the_preparation_wraps_round_north_and_keeps_the_calendar_rate():
 
 
 def test_interval_maxima_and_the_median_threshold(nora10):
-    maxima = scales.interval_maxima(nora10.hs, record_years=22)
+    maxima = scales.interval_maxima(nora10.hs, record_years=22, rule="paper")
     peer = nora10.hs.groupby(nora10.index.floor("48h")).max()
     assert maxima.values.tolist() == peer.tolist()
     above = scales.above_quantile(maxima)
     assert len(above) == (peer > peer.median()).sum()
     assert above.values.min() - above.threshold == pytest.approx(0.05)
+
+
+@seed(0)
+@given(
+    st.dictionaries(st.integers(-20, 30), st.integers(1, 4), min_size=1),
+    st.sampled_from([3, 6, 12]),
+)
+def test_maxima_with_ties_gaps_and_rows_out_of_order_match_a_loop(heights, block):
+    events = scales.interval_maxima(on_hours(heights), record_years=1, block_hours=block)
+    hours = hours_of(events)
+    assert hours == once_by_a_loop(heights, block)
+    assert events.values.tolist() == [heights[hour] for hour in hours]
+    assert (np.diff(hours) > block / 2).all() and events.values.max() == max(heights.values())
+
+
+@pytest.mark.parametrize(
+    ("heights", "kept"),
+    [
+        ({42: 1, 45: 8, 48: 9, 51: 1}, [48]),
+        ({45: 9, 48: 9}, [45]),
+        (dict.fromkeys(range(18, 150, 3), 9), [18]),  # a flat top over four blocks
+        ({3: 9, 45: 6, 48: 6}, [3, 48]),  # the tie is with no block's maximum
+        ({30: 8, 54: 9}, [54]),
+        ({30: 8, 55: 9}, [30, 55]),  # neighbours in the table, but not in time
+        ({45: 8, 48: np.nan, 51: 9}, [51]),
+    ],
+)
+def test_a_storm_across_an_edge_counts_once(heights, kept):
+    events = scales.interval_maxima(on_hours(heights), record_years=1)
+    assert hours_of(events) == kept and events.per_year == len(kept) and not events.notes
+
+
+def test_simulated_storms_are_each_found_once():
+    rng = np.random.default_rng(0)
+    centres, tops = np.cumsum(3 * rng.integers(32, 80, 300)), rng.uniform(4, 9, 300)
+    hours = np.arange(0, centres[-1] + 48, 3)
+    heights = 1 + ((tops - 1) * np.exp(-(((hours[:, None] - centres) / 12) ** 2))).sum(axis=1)
+    hs = on_hours(dict(zip(hours, np.round(2 * heights) / 2, strict=True)))
+    for record in (hs, hs.sample(frac=0.8, random_state=0)):
+        once, paper = (
+            scales.interval_maxima(record, record_years=6, rule=rule).values
+            for rule in ("once", "paper")
+        )
+        assert (once > 2).sum() == 300 < (paper > 2).sum()
+    found = scales.interval_maxima(hs, record_years=6).values
+    assert found[found > 2].tolist() == (np.round(2 * tops) / 2).tolist()
+
+
+def test_a_buoy_with_gaps_gives_the_peaks_of_its_storms():
+    hs = me.datasets.ndbc_buoy().hs
+    maxima = scales.interval_maxima(hs, record_years=9.4)
+    storms = me.storm_peaks(hs, 4, separation_hours=24)
+    assert maxima.values[maxima.values > 4].tolist() == storms.values.tolist()
+    assert repeats(maxima) == 0
+
+
+def test_prepare_counts_a_storm_once_and_refuses_an_unknown_rule(nora10):
+    events = scales.prepare(nora10)
+    assert repeats(events) == 0 and not events.notes
+    with pytest.raises(me.DataError, match="once, paper"):
+        scales.interval_maxima(nora10.hs, record_years=22, rule="Reeve")
 
 
 def test_the_point_process_maximises_the_papers_likelihood(peaks):
@@ -250,11 +341,12 @@ def test_a_wild_tail_has_an_infinite_predictive_value_and_stops_no_site():
     assert scales.fit_sites({"wild": wild}, years=1e30, rng=0).predictive.item() == np.inf
 
 
-def test_a_storm_across_two_blocks_counts_twice_and_every_result_says_so(nora10):
+def test_by_the_papers_rule_a_storm_counts_twice_and_every_result_says_so(nora10):
     hs = pd.Series([1, 8, 9, 1], pd.date_range("1970-01-02 18:00", periods=4, freq="3h"))
-    maxima = scales.interval_maxima(hs, record_years=1)
+    maxima = scales.interval_maxima(hs, record_years=1, rule="paper")
     assert maxima.values.tolist() == [8, 9] and "counts twice" in maxima.notes[0]
-    events = scales.prepare(nora10)
+    events = scales.prepare(nora10, rule="paper")
+    assert (len(events), repeats(events)) == (390, 84)
     with pytest.warns(me.MetoceanWarning, match="not converged"):
         model = me.fit_measurement_scale(events, n_draws=10, burn_in=0, rng=0)
     for result in (events, model, scales.fit_point_process(events)):

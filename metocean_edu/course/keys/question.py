@@ -16,12 +16,17 @@ _ORDER = ("location", "scale", "shape", "mu", "sigma")  # in which every task as
 
 @dataclass(frozen=True)
 class Question:
-    """The right `answer`, a `hint`, and the wrong answers that deserve a hint of their own."""
+    """The right `answer`, a `hint`, and the wrong answers that deserve a hint of their own.
+
+    Where a task can rightly be worked in a second way, `alternative` returns the question for that
+    way. It is called only for an answer that does not match the first, so it may be slow.
+    """
 
     answer: Any
     hint: str
     mistakes: Mapping[str, Any] = field(default_factory=dict)
     tolerance: float = 0.005  # relative: three significant digits always pass
+    alternative: Callable[[], "Question"] | None = None
 
     def judge(self, given: Any) -> tuple[str, str]:
         """Return a verdict and advice. Neither gives the answer away."""
@@ -32,7 +37,13 @@ class Question:
             return WRONG, "Some of the values are still `...`."
         if self._matches(given, self.answer):
             return CORRECT, ""
-        for advice, mistake in self.mistakes.items():
+        mistakes = list(self.mistakes.items())
+        if self.alternative:
+            other = self.alternative()
+            if other._matches(given, other.answer):
+                return CORRECT, ""
+            mistakes += other.mistakes.items()
+        for advice, mistake in mistakes:
             if self._matches(given, mistake):
                 return WRONG, advice
         if isinstance(self.answer, str):

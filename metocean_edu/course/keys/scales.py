@@ -1,9 +1,13 @@
 """Exercise 6: the measurement scale of north-westerly winter storms."""
 
+from dataclasses import replace
+from functools import cache, partial
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from metocean_edu._errors import collect_warnings
 from metocean_edu._inputs import Array
 from metocean_edu.course.keys.question import Key, Question
 from metocean_edu.extremes import scales
@@ -15,9 +19,28 @@ from metocean_edu.univariate.families.extreme import GPD
 
 
 def key(record: pd.DataFrame) -> Key:
-    """Compute the key for NORA10."""
+    """Compute the key for NORA10. Answers from the paper's blocks are right too."""
+    once, record = _key(record, "once"), record.copy()
+
+    @cache
+    def paper() -> Key:
+        with collect_warnings():  # the learner meets them in the tasks
+            return _key(record, "paper")
+
+    def by_the_paper(name: str) -> Question:
+        return paper().questions[name]
+
+    questions = {
+        name: replace(question, alternative=partial(by_the_paper, name))
+        for name, question in once.questions.items()
+        if name != "penultimate"  # it uses no data
+    }
+    return Key({**once.questions, **questions}, once.targets)
+
+
+def _key(record: pd.DataFrame, rule: str) -> Key:
     rows = scales.keep_sector(scales.keep_months(record), 315)
-    events = scales.above_quantile(scales.interval_maxima(rows.hs, record_years=22), 0.5)
+    events = scales.above_quantile(scales.interval_maxima(rows.hs, record_years=22, rule=rule), 0.5)
     threshold, logs = events.threshold or 0, np.log([100, 1e4])
     powers = np.array([0.5, 1, 2])
     fits = [

@@ -4,17 +4,19 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import (
     Array,
     angle_between,
     as_angles,
+    as_column,
     as_finite,
     as_positive,
     as_probability,
     check_degrees,
+    one_of,
     plural,
 )
 from metocean_edu.extremes.events import Events, exceeds
@@ -106,32 +108,69 @@ def keep_sector(
     return known[apart <= as_positive(half_width_degrees, "half_width_degrees")]
 
 
-def interval_maxima(values: pd.Series, *, record_years: float, block_hours: float = 48) -> Events:
-    """Return the largest value in each successive block of `block_hours` that has any.
+def _once_each(x: Array, times: pd.Index, blocks: Array, reach: pd.Timedelta) -> NDArray[np.intp]:
+    """Return the rows that are highest in their block and within `reach`, one for each storm."""
+    rows = np.flatnonzero(x == pd.Series(x).groupby(blocks).transform("max"))
+    starts = times.searchsorted(times[rows] - reach, "left")
+    ends = times.searchsorted(times[rows] + reach, "right")
+    tops = rows[[x[row] == x[a:b].max() for row, a, b in zip(rows, starts, ends, strict=True)]]
+    # Tops within reach of one another are equal, so a run of them is one storm, however long.
+    storms = (times[tops].to_series().diff() > reach).cumsum().to_numpy()
+    found = pd.DataFrame({"block": blocks[tops], "storm": storms}, tops)
+    return found.drop_duplicates("block").drop_duplicates("storm").index.to_numpy()
 
-    `record_years` is the observed length of the *whole* record, before rows were left out. Return
-    periods are then in calendar years, for seas of the kind that was kept.
 
-    The blocks are fixed, as in the paper, so a storm that straddles two of them counts twice.
-    Intervals from such events are then too narrow, and their ``notes`` say so. `storm_peaks` counts
-    each storm once.
+def interval_maxima(
+    values: pd.Series, *, record_years: float, block_hours: float = 48, rule: str = "once"
+) -> Events:
+    """Return the largest values of successive blocks of `block_hours`, counting a storm once.
+
+    A storm across a block's edge gives the maximum of both blocks. So a maximum is kept only if
+    nothing is higher within half a block before or after it, ends included. Equal maxima that
+    follow one another within half a block are one storm, which is dated by the first.
+
+    Distances are in time, not in rows, and only the rows that are given count. So a storm can
+    still count twice if a lull or a gap parts its peaks by over half a block. A block gives at
+    most one event, so the lower of two storms in it is lost. `storm_peaks` needs no blocks.
+
+    Parameters
+    ----------
+    values
+        One column on its dates.
+    record_years
+        The observed length of the *whole* record, before rows were left out. Return periods are
+        then in calendar years, for seas of the kind that was kept.
+    block_hours
+        The length of a block. They are counted from the start of 1970, UTC.
+    rule
+        ``"once"``, or ``"paper"`` to keep every block's maximum, as Reeve et al. (2012) do. A storm
+        across an edge then counts twice, and the ``notes`` say so.
 
     Examples
     --------
-    >>> print(f"{me.scales.interval_maxima(me.datasets.nora10().hs, record_years=22).per_year:.0f}")
-    183
+    >>> times = pd.date_range("1970-01-02 18:00", periods=4, freq="3h")  # an edge at midnight
+    >>> storm = pd.Series([6.0, 8.0, 9.0, 5.0], times)
+    >>> me.scales.interval_maxima(storm, record_years=1).values.tolist()
+    [9.0]
+    >>> me.scales.interval_maxima(storm, record_years=1, rule="paper").values.tolist()
+    [8.0, 9.0]
     """
     if not isinstance(values, pd.Series) or not isinstance(values.index, pd.DatetimeIndex):
         raise DataError("interval_maxima needs one column on its dates, such as record.hs.")
-    present = values.dropna().sort_index()
-    times = pd.to_datetime(present.index, utc=True) - pd.Timestamp(0, tz="UTC")
-    blocks = np.asarray(times // pd.Timedelta(hours=as_positive(block_hours, "block_hours")))
-    maxima = present.iloc[present.reset_index(drop=True).groupby(blocks).idxmax()]
-    if maxima.empty:
+    paper = one_of(rule, ("once", "paper"), "rule") == "paper"
+    block = pd.Timedelta(hours=as_positive(block_hours, "block_hours"))
+    present = values[values.index.notna()].dropna().sort_index()
+    if present.empty:
         raise DataError("No rows are left. Widen the months or the sector.")
-    events = Events(maxima, per_year=len(maxima) / as_positive(record_years, "record_years"))
+    times = pd.to_datetime(present.index, utc=True).as_unit("ns") - pd.Timestamp(0, tz="UTC")
+    x, blocks = as_column(present, "values"), np.asarray(times // block)
+    if paper:
+        rows = pd.Series(x).groupby(blocks).idxmax().to_numpy()
+    else:
+        rows = _once_each(x, times, blocks, block / 2)
+    rate = len(rows) / as_positive(record_years, "record_years")
     doubt = f"A storm across two {block_hours:g} h blocks counts twice: intervals are too narrow."
-    return events._noting([doubt])
+    return Events(present.iloc[rows], per_year=rate)._noting([doubt] if paper else [])
 
 
 def above_quantile(events: Events, quantile: float = 0.5) -> Events:
@@ -162,13 +201,14 @@ def prepare(
     half_width_degrees: float = 30,
     block_hours: float = 48,
     quantile: float = 0.5,
+    rule: str = "once",
 ) -> Events:
     """Run all the steps on a dated record with ``hs`` and ``direction``.
 
     They are `keep_months`, `peak_direction`, `keep_sector`, `interval_maxima` and
     `above_quantile`. Return values of the result are for that season and sector alone, and can be
-    well below those of the site. A storm that straddles two blocks counts twice, which makes
-    intervals too narrow.
+    well below those of the site. A storm across a block's edge counts once, or twice with
+    ``rule="paper"``: see `interval_maxima`.
 
     Examples
     --------
@@ -187,6 +227,5 @@ def prepare(
     days = np.diff(np.arange("2001-01", "2002-02", dtype="datetime64[M]").astype("datetime64[D]"))
     share = (days.astype(float) + 0.25 * (np.arange(12) == 1))[np.array(list({*months})) - 1].sum()
     years = line.spans[chosen].sum() / (YEAR_HOURS * share / 365.25)
-    return above_quantile(
-        interval_maxima(rows.hs, record_years=years, block_hours=block_hours), quantile
-    )
+    maxima = interval_maxima(rows.hs, record_years=years, block_hours=block_hours, rule=rule)
+    return above_quantile(maxima, quantile)
