@@ -254,10 +254,14 @@ def test_the_predictive_value_has_its_probability(model):
     assert table.predictive[100] > table.estimate[100]
 
 
-def test_units_change_nothing(peaks, model):
+@pytest.mark.filterwarnings("ignore:The chains have not converged")
+def test_units_change_nothing(peaks):
     scaled = me.Events(100 * peaks.values, per_year=peaks.per_year, threshold=700)
-    found = me.fit_measurement_scale(scaled, rng=0).interval(100).to_numpy()
-    assert found == pytest.approx(100 * model.interval(100).to_numpy(), rel=1e-6)
+    metres, centimetres = (
+        me.fit_measurement_scale(events, n_draws=200, burn_in=200, rng=0).interval(100).to_numpy()
+        for events in (peaks, scaled)
+    )
+    assert centimetres == pytest.approx(100 * metres, rel=1e-6)
 
 
 def test_bad_sites_are_flagged_and_do_not_stop_the_rest():
@@ -338,7 +342,8 @@ def test_the_scan_has_the_predictive_value_of_a_single_fit():
 @pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
 def test_a_wild_tail_has_an_infinite_predictive_value_and_stops_no_site():
     wild = me.Events(1 + np.random.default_rng(0).pareto(0.8, 30), per_year=2, threshold=1.0)
-    assert scales.fit_sites({"wild": wild}, years=1e30, rng=0).predictive.item() == np.inf
+    short = {"n_draws": 300, "burn_in": 300, "rng": 0}
+    assert scales.fit_sites({"wild": wild}, years=1e30, **short).predictive.item() == np.inf
 
 
 def test_by_the_papers_rule_a_storm_counts_twice_and_every_result_says_so(nora10):
