@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from metocean_edu._containers import as_pandas, as_series, on_its_times
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import (
     Array,
@@ -35,6 +36,7 @@ def keep_months(record: pd.DataFrame, months: Collection[int] = WINTER) -> pd.Da
     >>> len(me.scales.keep_months(me.datasets.nora10(), [1]))  # 22 × 31 × 8
     5456
     """
+    record = on_its_times(as_pandas(record))
     if not isinstance(getattr(record, "index", None), pd.DatetimeIndex):
         raise DataError("Choosing months needs a record on its dates.")
     if (
@@ -99,7 +101,7 @@ def keep_sector(
     >>> sorted(set(north.direction))
     [0.0, 1.0, 359.0]
     """
-    if "direction" not in getattr(record, "columns", ()):
+    if "direction" not in getattr(record := as_pandas(record), "columns", ()):
         raise DataError("Choosing a sector needs a table with a column named direction.")
     known = record.dropna(subset="direction")
     if missing := len(record) - len(known):
@@ -155,6 +157,7 @@ def interval_maxima(
     >>> me.scales.interval_maxima(storm, record_years=1, rule="paper").values.tolist()
     [8.0, 9.0]
     """
+    values = as_series(values)
     if not isinstance(values, pd.Series) or not isinstance(values.index, pd.DatetimeIndex):
         raise DataError("interval_maxima needs one column on its dates, such as record.hs.")
     paper = one_of(rule, ("once", "paper"), "rule") == "paper"
@@ -215,6 +218,7 @@ def prepare(
     >>> print(f"{me.scales.prepare(me.datasets.nora10()).observed_years:.0f}")
     22
     """
+    record = on_its_times(as_pandas(record))
     if not {"hs", "direction"} <= set(getattr(record, "columns", ())):
         raise DataError("prepare needs a table with the columns hs and direction.")
     season = keep_months(record, months)

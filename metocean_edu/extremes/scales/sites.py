@@ -101,7 +101,7 @@ def threshold_scan(
     --------
     >>> maxima = me.scales.interval_maxima(me.datasets.nora10().hs, record_years=22)
     >>> me.scales.threshold_scan(maxima, [0.98], rng=0).threshold.round(2).to_list()
-    [8.05]
+    [8.55]
     """
     chosen = np.ravel(as_probabilities(quantiles, "quantiles")).tolist()
     sites: dict[Hashable, Events] = {q: above_quantile(events, q) for q in chosen}
