@@ -13,7 +13,7 @@ def as_pandas(data: Any) -> Any:
 
     Periods and plain dates in an index become times. Anything else is returned as it is.
     """
-    libraries = {kind.__module__.partition(".")[0] for kind in type(data).__mro__}
+    libraries = _libraries(data)
     if "xarray" in libraries and hasattr(data, "coords"):
         data = _from_xarray(data)
     elif "polars" in libraries:
@@ -24,6 +24,21 @@ def as_pandas(data: Any) -> Any:
         index = as_times(data.index)
         return data if index is data.index else data.set_axis(index)
     return data
+
+
+def is_table(data: Any) -> bool:
+    """Say if something is a table or a column of one of these libraries."""
+    return isinstance(data, pd.DataFrame | pd.Series) or bool(
+        _libraries(data) & {"xarray", "polars", "pyarrow"}
+    )
+
+
+def is_xarray(data: Any) -> bool:
+    return "xarray" in _libraries(data)
+
+
+def _libraries(data: Any) -> set[str]:
+    return {kind.__module__.partition(".")[0] for kind in type(data).__mro__}
 
 
 def as_series(data: Any) -> Any:
@@ -42,8 +57,14 @@ def on_its_times(table: Any) -> Any:
     """Move a table's only column of times to its index, unless that has times already."""
     if not isinstance(table, pd.DataFrame) or isinstance(table.index, pd.DatetimeIndex):
         return table
-    times = table.select_dtypes(["datetime", "datetimetz"]).columns
-    return table.set_index(times[0]) if len(times) == 1 < table.shape[1] else table
+    times = [name for name, column in table.items() if _holds_times(column)]
+    return as_pandas(table.set_index(times[0])) if len(times) == 1 < table.shape[1] else table
+
+
+def _holds_times(column: pd.Series) -> bool:
+    if column.dtype.kind != "O":
+        return column.dtype.kind == "M"
+    return pd.api.types.infer_dtype(column.iloc[:9]) in ("date", "datetime", "period")
 
 
 def as_times(index: pd.Index) -> pd.Index:
@@ -59,9 +80,10 @@ def as_times(index: pd.Index) -> pd.Index:
 def _from_polars(data: Any) -> Any:
     """polars has no index, so its times are a column. Its own conversion would need Arrow."""
     if hasattr(data, "get_columns"):
-        return on_its_times(pd.DataFrame({c.name: c.to_numpy() for c in data.get_columns()}))
+        return on_its_times(pd.DataFrame({c.name: _from_polars(c) for c in data.get_columns()}))
     if hasattr(data, "to_numpy"):
-        return pd.Series(data.to_numpy(), name=data.name or None)
+        column = pd.Series(data.to_numpy(), name=data.name or None)
+        return column.dt.tz_localize("UTC") if getattr(data.dtype, "time_zone", None) else column
     raise DataError("A polars expression holds no data. Evaluate it, with table.select(...).")
 
 
@@ -84,9 +106,11 @@ def _from_xarray(data: Any) -> Any:
             f"The data have the dimensions {dict(data.sizes)}. Choose one place, as in "
             f"data.isel({others}), or with data.sel(..., method='nearest')."
         )
-    index = _calendar(times[0].to_index()) if times else data.get_index(rows)
+    index = _in_utc(times[0].to_index()) if times else data.get_index(rows)
     if is_table:
-        return pd.DataFrame({name: _numbers(own.values) for name, own in data.items()}, index)
+        return pd.DataFrame(
+            {name: _numbers(own.values) for name, own in data.items() if own.ndim}, index
+        )
     data = data.transpose(rows, ...)
     if data.ndim == 2:
         return pd.DataFrame(_numbers(data.values), index, data.get_index(data.dims[1]))
@@ -98,12 +122,12 @@ def _numbers(values: np.ndarray) -> np.ndarray:
     return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values
 
 
-def _calendar(index: pd.Index) -> pd.Index:
-    """Return a climate model's dates as ours, where each of them exists in our calendar."""
+def _in_utc(index: pd.Index) -> pd.Index:
+    """Return CF's times, which are in UTC. A climate model's must each exist in our calendar."""
     if isinstance(index, pd.DatetimeIndex):
-        return index
+        return pd.to_datetime(index, utc=True)
     try:
-        return pd.DatetimeIndex([time.isoformat() for time in index], name=index.name)
+        return pd.DatetimeIndex([time.isoformat() for time in index], tz="UTC", name=index.name)
     except ValueError:
         raise DataError(
             f"The calendar {index[0].calendar!r} has dates that ours lacks. Convert it first, "

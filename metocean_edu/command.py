@@ -73,7 +73,8 @@ def _check(options: argparse.Namespace) -> str:
     record = read_record(options.files, **_reading(options))
     report, reading = quality_report(record, step_hours=options.step_hours), record.attrs["reading"]
     columns = ", ".join(f"{ours} is “{theirs}”" for ours, theirs in reading["columns"].items())
-    lines = [repr(report), f"Columns: {columns}.", *map(in_flags, reading["notes"])]
+    notes = [in_flags(note) for note in reading["notes"] if note not in report.notes]
+    lines = [repr(report), f"Columns: {columns}.", *notes]
     if len(report.suspects):
         highest = report.suspects.sort_values("value", ascending=False).groupby("column").head(5)
         lines += ["The highest suspect values:", highest.to_string(index=False)]
@@ -95,6 +96,8 @@ def _reading(options: argparse.Namespace) -> dict[str, Any]:
                 code = float(code)
             codes.setdefault(name or None, []).append(code)
         given["missing"] = codes
+    if "bad_flags" in given:
+        given["bad_flags"] = {name: codes.split(",") for name, codes in given["bad_flags"]}
     if given.get("separator") in ("tab", r"\t"):
         given["separator"] = "\t"
     return given
@@ -136,7 +139,15 @@ def in_flags(message: str) -> str:
 
     for pattern, replacement in (
         (r"prior=me\.Normal\(location=(\S+), scale=([\d.]+)\)", r"--prior \1 \2"),
+        (r"dayfirst=True(?! or)", "--dayfirst"),
+        (r"(?<!or )dayfirst=False", "--no-dayfirst"),
         (r"dayfirst=(True or (dayfirst=)?False)?", "--dayfirst or --no-dayfirst"),
+        (r"keep_flagged=True", "--keep-flagged"),
+        (r"\bat=\((\S+), (\S+)\)", lambda found: f"--at {found[1].upper()} {found[2].upper()}"),
+        (
+            r"bad_flags=\{('[^']*'): \[\.\.\.\]\}",
+            lambda found: f"--bad-flags {word(found[1])}=CODES",
+        ),
         (r"(?:\b(columns|units)=)?\{('\w+': [^{}]*)\}", mapping),
         (rf"(?<![\w'-])({_ARGUMENTS})=('[^']*'|\[[^\]]*\]|-?\d+(?:\.\d+)?)?", flag),
         (rf"^({_ARGUMENTS})()(?= must )", flag),
@@ -188,7 +199,7 @@ def _parser() -> argparse.ArgumentParser:
             "files",
             nargs="+",
             metavar="FILE",
-            help="text, NDBC, .xlsx or NetCDF; several files are joined",
+            help="text, .xlsx, NetCDF, Parquet or zip; several files are joined",
         )
         _add_reading(command)
     return parser
@@ -210,7 +221,8 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         **pairs,
         metavar="NAME=HEADING",
         help="the heading, the place from 0, or none, for hs, tp, tm, tz, direction, "
-        "wind_speed, wind_direction or time, as in hs=Hm0 or time=Date,Clock; repeat it for each",
+        "wind_speed, wind_direction, water_level or time, as in hs=Hm0 or time=Date,Clock; "
+        "repeat it for each",
     )
     add(
         "--units",
@@ -237,6 +249,26 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="MARK", help="a point or a comma")
     add("--encoding", metavar="NAME", help="of the text, as in latin-1")
     add("--header-line", type=int, metavar="LINE", help="the line of the headings, from 1")
+    add(
+        "--at",
+        type=float,
+        nargs=2,
+        metavar=("LATITUDE", "LONGITUDE"),
+        help="the site in a grid, in degrees north and east",
+    )
+    add("--station", action="append", metavar="NAME", help="one of several in the files")
+    add(
+        "--keep-flagged",
+        action="store_true",
+        default=None,
+        help="keep the values that quality flags call bad",
+    )
+    add(
+        "--bad-flags",
+        **pairs,
+        metavar="HEADING=CODES",
+        help="the bad codes of an unknown scheme, as in QC=3,4",
+    )
     add("--sheet", metavar="NAME", help="of a workbook")
     add(
         "--conflicts",
@@ -247,5 +279,5 @@ def _add_reading(command: argparse.ArgumentParser) -> None:
         "--max-megabytes",
         type=float,
         metavar="SIZE",
-        help="of all the files, unpacked (default: 250)",
+        help="of all that is read, unpacked (default: 250)",
     )

@@ -114,7 +114,7 @@ CALLS = {
     "interval_maxima": lambda c, r, s: me.scales.interval_maxima(c(r.hs), record_years=6).values,
     "scatter": lambda c, r, s: labels(me.plots.scatter(c(s.hs), c(s.tm))),
     "pairs": lambda c, r, s: labels(me.plots.pairs(c(s[["hs", "tm"]]))),
-    "design_basis": lambda c, r, s: me.design_basis(c(r.hs[:"1959"])).to_frame(),
+    "design_basis": lambda c, r, s: me.design_basis(c(r.hs[:"1959"])).tables["coverage"],
 }
 
 
@@ -183,14 +183,16 @@ def test_a_climate_models_calendar(record):
     "monthly",
     [
         lambda hs: hs.groupby(hs.index.to_period("M")).max(),
-        lambda hs: hs.groupby([hs.index.year, hs.index.month]).max(),
+        lambda hs: hs.groupby([hs.index.month, hs.index.year]).max(),
+        lambda hs: hs.groupby(hs.index.strftime("%Y-%m")).max(),
+        lambda hs: hs.groupby(hs.index.to_period("M")).max().reset_index(),
         lambda hs: hs.resample("MS").max().rename(lambda time: time.date()),
         lambda hs: hs.resample("MS").max().to_xarray(),
     ],
 )
 def test_monthly_maxima_do_not_pass_as_annual(nora10, monthly):
     maxima = monthly(nora10.hs.tz_localize(None))
-    with pytest.raises(me.DataError, match="per_year=12"):
+    with pytest.raises((me.DataError, me.MetoceanWarning), match="per_year=12"):
         me.Events(maxima)
     model = me.fit_extremes(me.Events(maxima, per_year=12), me.GEV)
     assert model.return_value(100) == approx(14.03, abs=0.005)

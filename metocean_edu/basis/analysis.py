@@ -24,6 +24,8 @@ from metocean_edu.extremes.picking import block_maxima, local_peaks
 from metocean_edu.extremes.storm_posterior import WAVE_PRIOR, Posterior
 from metocean_edu.extremes.storms import FEWEST_YEARS, Prior, StormModel, as_prior, storms_of
 from metocean_edu.records.quality import FAULTS
+from metocean_edu.records.reading.places import CHOSEN
+from metocean_edu.records.reading.zones import TAKEN_AS_UTC
 from metocean_edu.univariate.distribution import Distribution
 from metocean_edu.univariate.families.extreme import Gumbel
 
@@ -165,13 +167,19 @@ def _describe_record(work: _Work) -> None:
     )
     if not dated:
         work.say("assumption", f"The time step is {report.step_hours:g} h, as was given.")
+    if TAKEN_AS_UTC in report.notes:
+        work.say("assumption", TAKEN_AS_UTC)
     if files := record.reading.get("files"):
         source = ", ".join(files) if len(files) < 4 else f"{len(files)} files, from {files[0]}"
         columns = record.reading["columns"].items()
         renamed = [f"{new} is “{old}”" for new, old in columns if new != old]
         work.say("assumption", f"The record is {'; '.join([source, *renamed])}.")
     work.say("assumption", f"Suspect values left out: {len(record.blanked):,}.")
-    work.say("detail", *record.reading.get("notes", ()), *report.notes)
+    notes = [
+        note for note in (*record.reading.get("notes", ()), *report.notes) if note != TAKEN_AS_UTC
+    ]
+    work.say("assumption", *(note for note in notes if note.startswith(CHOSEN)))
+    work.say("detail", *(note for note in notes if not note.startswith(CHOSEN)))
     blanked = record.blanked.value[record.blanked.column == "hs"]
     if record.period:
         hs, period = record.seas()[record.rows.hs > record.rows.hs.median()].to_numpy().T

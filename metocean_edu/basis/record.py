@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
-from metocean_edu._containers import as_pandas, on_its_times
+from metocean_edu._containers import as_pandas, is_table, is_xarray, on_its_times
 from metocean_edu._errors import DataError, collect_warnings
 from metocean_edu.basis.rules import HIGHEST_METRES
 from metocean_edu.contours.evidence import PERIODS
@@ -40,11 +40,15 @@ class Record:
         blank: Sequence[str],
         options: Mapping[str, Any],
     ) -> "Record":
-        """Read files with the reader's `options`, or take a table."""
-        if isinstance(table := as_pandas(source), pd.DataFrame | pd.Series):
-            raw = _named(on_its_times(table), options)
+        """Read files or an xarray Dataset with the reader's `options`, or take a table."""
+        if is_table(source) and not (
+            is_xarray(source) and (options or hasattr(source, "data_vars"))
+        ):
+            raw = _named(on_its_times(as_pandas(source)), options)
         else:
             raw = read_record(source, **options)
+        if "hs" not in raw:
+            raise DataError("No column is known as a wave height. Name one in columns={'hs': ...}.")
         report = quality_report(raw, step_hours=step_hours)
         rows = pd.DataFrame(report.cleaned(blank))
         if isinstance(rows.index, pd.DatetimeIndex):
@@ -88,7 +92,10 @@ class Record:
 def _named(table: pd.DataFrame | pd.Series, options: Mapping[str, Any]) -> pd.DataFrame:
     """Return a table with a column ``hs``. Our names may be in any case."""
     if options:
-        raise DataError(f"{next(iter(options))}= is not an option for a table, only for files.")
+        raise DataError(
+            f"{next(iter(options))}= is not an option for a table, only for files. Pass the table "
+            "through read_record first."
+        )
     if isinstance(table, pd.Series):
         table = table.to_frame("hs" if table.name is None else table.name)
     if not isinstance(table.index, pd.DatetimeIndex):

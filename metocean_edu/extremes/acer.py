@@ -41,14 +41,16 @@ class Grid:
 
     @classmethod
     def of(cls, line: Timeline, step_hours: float | None) -> "Grid":
-        """Give the lowest value to times whose rows are not chosen, or were left out."""
+        """Give a low value to times whose rows are not chosen, or were left out."""
         line.only_step()
         lowest = line.series.min()
         values, step = to_grid(line.series.where(line.chosen, lowest), step_hours)
         thinned = pd.Series(line.thinned, line.series.index).reindex(values.index, method="ffill")
-        values = values.mask(values.isna() & thinned.eq(True), lowest)
+        values = values.mask(values.isna() & thinned.eq(True), min(lowest, 0))
         year = Timeline.of_present(values.dropna(), step).blocks()[0]
-        per_year = values.count() / line.observed_years if line.stated else YEAR_HOURS / step
+        per_year = YEAR_HOURS / step
+        if line.stated or not line.weights.all():
+            per_year = values.count() / line.observed_years
         for doubt in (doubts := line.doubts(CHOOSE)):
             warn(doubt)
         return cls(values, year, per_year, float(np.median(line.values)), tuple(doubts))

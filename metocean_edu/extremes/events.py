@@ -150,26 +150,34 @@ class Events(Result):
 
 def _check_rate(index: pd.Index, rate: float) -> list[str]:
     """Refuse a rate that is far too low for the events' dates, and doubt one that is far off."""
-    first = as_times(index.get_level_values(0))
-    if isinstance(first, pd.DatetimeIndex):
-        years = first.year
-    elif first.dtype.kind in "iu" and not first.is_unique and first.isin(range(1700, 2301)).all():
-        years = first  # as from grouping by year and month
-    else:
+    dated, years = isinstance(times := as_times(index), pd.DatetimeIndex), None
+    if dated:
+        years = times.year
+    for level in (
+        ()
+        if dated or isinstance(index, pd.RangeIndex)
+        else map(index.get_level_values, range(index.nlevels))
+    ):
+        # Years, as from grouping by year and month, or labels such as "1969-09".
+        found = level.astype(str).str.extract(r"^(1[7-9]\d\d|2[0-2]\d\d)(?:$|-\d\d)", expand=False)
+        if not found.hasnans and not found.is_unique:
+            years = found.astype(int)
+    if years is None:
         return []
     span, taken = int(np.ptp(years)) + 1, len(index) / rate
-    found = f"{len(index):,} events at {rate:g} a year take {taken:.3g} years"
+    said = f"{len(index):,} events at {rate:g} a year take {taken:.3g} years"
     remedy = (
         f"If all of those were observed, give per_year={len(index) / span:.4g}. Or use "
-        "block_maxima or storm_peaks on the record."
+        "block_maxima or storm_peaks on the record. For several runs of the same years, pass "
+        "values.to_numpy()."
     )
-    if taken > 2 * span + 2:
-        raise DataError(f"{found}, far longer than the {span} years of their dates. {remedy}")
-    if taken > 1.25 * span + 2:
-        return [f"{found}, longer than the {span} years of their dates. {remedy}"]
+    if dated and taken > 2 * span + 2:
+        raise DataError(f"{said}, far longer than the {span} years of their dates. {remedy}")
+    if taken > 1.25 * span + 2 and len(index) > span:
+        return [f"{said}, longer than the {span} years of their dates. {remedy}"]
     if years.nunique() > 3 * taken + 2:
         return [
-            f"{found}, yet their dates fall in {years.nunique()} different years. Check per_year."
+            f"{said}, yet their dates fall in {years.nunique()} different years. Check per_year."
         ]
     return []
 

@@ -284,7 +284,9 @@ def fit_extremes(
             )
         given = threshold
         if (step := options.get("resolution")) is not None:
-            threshold = true_threshold(events.values, given, as_positive(step, "resolution"))
+            threshold = true_threshold(
+                events.values, given, as_positive(step, "resolution"), events._units is not None
+            )
             events = events._above(np.ones(len(events), bool), threshold)
         if isinstance(fixed, Mapping | None):
             if (fixed or {}).get("location", threshold) not in (given, threshold):

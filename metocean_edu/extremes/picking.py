@@ -20,6 +20,7 @@ from metocean_edu._inputs import (
     plural,
 )
 from metocean_edu.extremes.events import Events, Units, exceeds, make_events, too_few
+from metocean_edu.records.ties import spacing
 from metocean_edu.records.timing import CHOOSE, YEAR_HOURS, Timeline
 
 Carry: TypeAlias = pd.DataFrame | pd.Series | None
@@ -45,7 +46,7 @@ def all_observations(
     line = Timeline.of(data, step_hours, where, record_years)
     step, (year, blocks) = line.only_step(), line.blocks()
     whole = line.stated or line.thinned.any()
-    years = blocks.years if whole else np.bincount(year) * step / YEAR_HOURS
+    years = blocks.years if whole else np.bincount(year, line.weights) * step / YEAR_HOURS
     return make_events(
         _table(line, line.rows, data, None),
         Units.of("years", year[line.rows], years),
@@ -118,7 +119,7 @@ def block_maxima(
             notes[0] += f" The record's maximum, {line.values.max():g}, went with them."
     notes += line.doubts(CHOOSE, covered[numbers])
     year = np.arange(len(blocks)) // max(12 // months, 1)
-    years = blocks.years if line.stated else covered * months / 12
+    years = blocks.years if line.stated else covered * blocks.whole
     units = Units.of("years", year[numbers[rows]], np.bincount(year, years))
     return make_events(_table(line, rows, data, carry), units, notes=notes)
 
@@ -136,7 +137,7 @@ def storm_peaks(
     """Take the largest value of each storm above a threshold (Vanem, 2023, lecture 2).
 
     The rate is the number of storms over the observed time, in which each row stands for one
-    time step. Gaps too short to hide a storm are left out too, which errs towards a high rate.
+    time step. Brief gaps count as observed only if they fill over 5% of the record.
 
     Parameters
     ----------
@@ -154,7 +155,8 @@ def storm_peaks(
     where
         True for each row that may be an event, such as those of a sector or a season. The whole
         record still counts as observed. A storm's peak is its highest chosen row, so one that
-        veers through two sectors counts in both. A row whose mask is missing is unobserved.
+        veers through two sectors counts in both. Drop rows with no direction first, or they
+        count as observed. If some months are never chosen, gaps in those do not matter.
     record_years
         The observed time, if the rows do not show it, as when some were left out beforehand.
 
@@ -187,6 +189,12 @@ def peaks_of(
     above = line.rows[exceeds(values, threshold)]
     if not above.size:
         raise too_few(values, threshold, 0, 5)
+    if line.thinned.any() and threshold < (lowest := line.series.min()) - 1.5 * spacing(values):
+        notes = [
+            *notes,
+            f"No row is below {lowest:g}, so storms between that and the threshold of "
+            f"{threshold:g} seem to have been left out. Raise the threshold.",
+        ]
     storm = np.cumsum(np.diff(line.hours[above], prepend=-np.inf) > separation_hours + 1e-6)
     rows, (year, years) = _largest_in_each(line, above, storm), line.blocks()
     successive = (np.diff(rows) == 1) & (np.diff(line.hours[rows]) < 1.5 * line.steps[rows[:-1]])

@@ -289,7 +289,7 @@ def _given(events: Events) -> tuple[float, float]:
     if events._dependence:
         warn(f"{events._dependence}, so the interval is too narrow. Pass the record itself.")
     step = rounding_of(clean(events.values), share=1)
-    return step, true_threshold(events.values, events.threshold, step)
+    return step, true_threshold(events.values, events.threshold, step, events._units is not None)
 
 
 def _warn_of_conflict(

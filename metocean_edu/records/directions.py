@@ -10,7 +10,8 @@ from metocean_edu._inputs import Array, as_numbers
 from metocean_edu.records.reading.headings import meaning
 
 OUR_ANGLES = ("direction", "wind_direction")
-_WORDS = re.compile(r"dir(?:ection|n|[mp])?(?![a-z])|^dir(?!ect)|heading|bearing|azimuth|theta|mwd")
+_WORDS = re.compile(r"dir(?:ection|n|[mp])?(?![a-z])|^dir(?!ect)|mwd|^mdts|^mdww|^th1[mp]")
+_HINTS = re.compile(r"heading|bearing|azimuth|theta|^d[dmp]$|^wd$")  # other things have these too
 _NOT_ANGLES = re.compile(r"spr|std|dev|(?<![a-z])(?:sin|cos)|flag|qc")
 
 
@@ -18,8 +19,11 @@ def is_direction(name: Any, column: Any) -> bool:
     """Say if a column has one of our names for a direction, or another's and goes half round."""
     if name in OUR_ANGLES:
         return True
-    if not _named(str(name)) or not (values := _present(column)).size:
+    named = _named(str(name))
+    if not (named or _HINTS.search(str(name).lower())) or not (values := _present(column)).size:
         return False
+    if not named:
+        return _fill_a_circle(values) or _fill_a_circle(np.degrees(values))
     degrees = values.min() >= -180 and values.max() <= 360 and np.ptp(values) > 180
     return bool(degrees or (np.abs(values).max() < 6.29 and np.ptp(values) > 5.5))
 
@@ -37,7 +41,13 @@ def refuse_direction(name: str, column: Any) -> None:
 def warn_of_direction(name: Any, column: Any) -> None:
     """Warn of a direction that is taken as a plain number, whatever its name."""
     values = _present(column)
-    if is_direction(name, values) or _fill_a_circle(values) or _fill_a_circle(values + 180):
+    named = _named(str(name)) and values.size and 60 < values.max() <= 360
+    if (
+        named
+        or is_direction(name, values)
+        or _fill_a_circle(values)
+        or _fill_a_circle(values + 180)
+    ):
         warn(
             f"{name} looks like a direction, and this method does not know that 360° is 0°. "
             "Leave it out, or use me.covariates."
@@ -45,7 +55,7 @@ def warn_of_direction(name: Any, column: Any) -> None:
 
 
 def _named(name: str) -> bool:
-    known = meaning(name).name in OUR_ANGLES
+    known = meaning(name).name in OUR_ANGLES and len(name) > 2
     return known or bool(_WORDS.search(name.lower()) and not _NOT_ANGLES.search(name.lower()))
 
 

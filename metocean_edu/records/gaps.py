@@ -8,6 +8,8 @@ from metocean_edu._inputs import Array, Mask
 YEAR_HOURS = 365.25 * 24
 LONGEST_STEP_HOURS = 6  # rows further apart have gaps between them, unless they are regular
 _NEARBY_DAYS = 24.0 * np.r_[-14:0, 1:15]
+_BRIEF_HOURS = 12  # a gap no longer than this hides few storms
+_LONGEST_CALM_HOURS = 70 * 24  # any longer, and it may be a season that was not observed
 _MOST_OUTAGES = 18  # of over 12 hours, in an observed year. The bundled buoy has under 2
 
 
@@ -69,12 +71,26 @@ def dropped_calms(values: Array, missing: Array) -> Mask:
     if not gaps_crowd(values, missing > 0):
         return np.zeros(missing.size, bool)
     low = (missing > 0) & (np.minimum(values[:-1], values[1:]) <= np.median(values))
-    return low & (missing <= 3 * np.quantile(missing[low], 0.99))
+    return low & (missing <= min(3 * np.quantile(missing[low], 0.99), _LONGEST_CALM_HOURS))
+
+
+def scattered(missing: Array, span_hours: float) -> Mask:
+    """Say which gaps are brief, if those are so many that leaving them out would raise a rate."""
+    brief = (missing > 0) & (missing <= _BRIEF_HOURS)
+    return brief & (brief.sum() >= 100 and missing[brief].sum() > 0.05 * span_hours)
+
+
+def not_outages(missing: Array, outage_hours: float) -> Mask:
+    """Say which gaps were observed, if the longest are the outages and last so long in all."""
+    order = np.argsort(-missing, kind="stable")
+    observed = np.empty(missing.size, bool)
+    observed[order] = missing[order].cumsum() - missing[order] / 2 > outage_hours
+    return observed & (missing > 0)
 
 
 def look_filtered(missing: Array, observed_hours: float) -> bool:
     """Say if gaps come and go with the weather, far more often than an instrument fails."""
-    long = missing[missing > 12]
+    long = missing[missing > _BRIEF_HOURS]
     often = long.size >= max(20, _MOST_OUTAGES * observed_hours / YEAR_HOURS)
     return often and long.sum() > 0.05 * observed_hours
 

@@ -13,9 +13,12 @@ from metocean_edu._inputs import Array, as_numbers, as_positive, plural
 from metocean_edu._results import Result
 from metocean_edu.records import faults
 from metocean_edu.records.directions import OUR_ANGLES, is_direction
+from metocean_edu.records.reading.headings import main_of
+from metocean_edu.records.reading.zones import TAKEN_AS_UTC
 from metocean_edu.records.ties import spacing
 from metocean_edu.records.timing import HOUR, WHOLE, Timeline
 
+_LEVEL = "water_level"  # it may be negative, and a tide would pass for spikes
 _KNOWN = ("hs", "tp", "tm", "tz", *OUR_ANGLES, "wind_speed")
 FAULTS = ("impossible", "stuck", "spike")
 
@@ -159,7 +162,7 @@ def quality_report(
         for name, fault in found.items()
     ).reset_index(drop=True)
     summary = pd.DataFrame([_describe(table[name], found[name]) for name in names], names)
-    main = "hs" if "hs" in names else names[0]
+    main = main_of(names) or names[0]
     times = _times(table[main].dropna(), None if dated else step, notes)
     notes += _column_notes(summary, suspects, main)
     kept = table.iloc[:, 0].rename(record.name) if isinstance(record, pd.Series) else table
@@ -184,7 +187,9 @@ def _as_table(record: pd.DataFrame | pd.Series) -> tuple[pd.DataFrame, list[Any]
     table.attrs = dict(record.attrs)
     if not table.columns.is_unique:
         raise DataError("Two columns have the same name. Rename or drop one.")
-    names = [name for name in table if name in _KNOWN] or list(table.select_dtypes("number"))
+    names = [name for name in table if name in (*_KNOWN, _LEVEL)] or list(
+        table.select_dtypes("number")
+    )
     if not names:
         raise DataError("The record has no column of numbers. pandas.to_numeric converts text.")
     for name in names:
@@ -198,7 +203,9 @@ def _as_table(record: pd.DataFrame | pd.Series) -> tuple[pd.DataFrame, list[Any]
             f"The index holds labels such as {str(index[0])[:40]!r}. Convert times with "
             "pandas.to_datetime, or use reset_index() if the rows are in order with no gaps."
         )
-    counts = record.attrs.get("reading", {}).get("rows", {})
+    reading = record.attrs.get("reading", {})
+    counts, zoneless = reading.get("rows", {}), isinstance(index, pd.DatetimeIndex) and not index.tz
+    notes = [TAKEN_AS_UTC] * (zoneless or TAKEN_AS_UTC in reading.get("notes", ()))
     kinds = {
         "repeated": "repeated",
         "conflicting": "in conflict",
@@ -206,7 +213,7 @@ def _as_table(record: pd.DataFrame | pd.Series) -> tuple[pd.DataFrame, list[Any]
         "malformed": "malformed",
     }
     lost = [f"{counts[key]:,} {kind}" for key, kind in kinds.items() if counts.get(key)]
-    return table, names, [f"Rows set aside in reading: {', '.join(lost)}."] * bool(lost)
+    return table, names, notes + [f"Rows set aside in reading: {', '.join(lost)}."] * bool(lost)
 
 
 def _one_row_a_time(table: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -238,7 +245,7 @@ def _faults_of(name: Any, hours: Array, values: Array) -> Any:
     fault[angle & (values > 360)] = "impossible"
     rows = np.flatnonzero(np.isfinite(values) & (fault == "") & (not angle))
     fault[rows[faults.far_out(values[rows])]] = "impossible"
-    tests = {"stuck": faults.stuck} | ({} if angle else {"spike": faults.spikes})
+    tests = {"stuck": faults.stuck} | ({} if angle or name == _LEVEL else {"spike": faults.spikes})
     # A period leaps when swell and wind sea change places, and a wind drops as a front passes.
     slack = 2 if name in _KNOWN and name != "hs" else 1
     for kind, test in tests.items():

@@ -27,12 +27,15 @@ def rounding_of(values: Array, share: float = 0.05) -> float:
     return spacing(top) if 1 < np.unique(top).size < 0.8 * top.size else 0.0
 
 
-def true_threshold(values: Array, threshold: float, step: float) -> float:
+def true_threshold(
+    values: Array, threshold: float, step: float, rounded_first: bool = False
+) -> float:
     """Return the level that rounded values really exceed, if they were picked by `threshold`.
 
     Values over 6, in steps of 0.5, are 6.5 or more, and so were over 6.25: the edge of a class.
     That edge may lie below the threshold. If its class is then only part full, the values were
-    picked before they were rounded, and the threshold is true as it stands.
+    picked before they were rounded, and the threshold is true as it stands. That cannot be so if
+    they are known to have been `rounded_first`.
     """
     if not step:
         return threshold
@@ -41,12 +44,15 @@ def true_threshold(values: Array, threshold: float, step: float) -> float:
     top, rest = edge + step, values[values > edge + step]
     if abs(edge - threshold) < 1e-3 * step:
         return threshold
-    if edge > threshold or not rest.size:
+    if edge > threshold or rounded_first or np.unique(rest).size < 2:
         return float(edge)
-    # With an exponential tail, these are the odds of that class, from the edge or the threshold.
-    odds = np.expm1((top - np.array([edge, threshold])) / (rest.mean() - top))
+    # A GPD with the rest's moments gives that class's odds, from the edge and from the threshold.
+    mean = rest.mean() - top
+    shape = np.clip((1 - mean**2 / rest.var()) / 2, -0.5, 0) - 1e-9
+    below = (np.array([edge, threshold]) - top) / (mean * (1 - shape))
+    odds = np.expm1(-np.log1p(shape * below) / shape)
     loglik = special.xlogy(values.size - rest.size, odds) - values.size * np.log1p(odds)
-    return threshold if loglik[1] > loglik[0] else float(edge)
+    return threshold if loglik[1] > loglik[0] + 1 else float(edge)
 
 
 def spread_ties(

@@ -1,6 +1,7 @@
 """A record's time axis: the order of its rows, its step, its gaps and its years."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,14 @@ from metocean_edu.records.gaps import (
     local_steps,
     lone_peaks,
     look_filtered,
+    not_outages,
     recur_daily,
+    scattered,
 )
 
 HOUR = pd.Timedelta(hours=1)
 FEWEST_YEARS = 5  # for the scatter between years to mean anything
+_MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 CHOOSE = (
     "To analyse a part, pass the whole record and choose its rows with where=. If you know the "
     "years that were observed, state them with record_years=."
@@ -77,13 +81,17 @@ class Timeline:
         gaps = np.diff(hours)
         is_gap = gaps >= 1.5 * steps[:-1]
         is_gap &= ~recur_daily(hours, is_gap)
-        thinned, stated = is_gap, record_years is not None
-        if not stated:
-            thinned = dropped_calms(series.to_numpy(), is_gap * (gaps - steps[:-1]))
-        spans = np.append(np.where(is_gap & ~thinned, steps[:-1], gaps), steps[-1])
-        if record_years is not None:
-            seen = np.where(is_gap, steps[:-1], gaps).sum() / YEAR_HOURS
-            spans *= _checked_years(record_years, seen, series) * YEAR_HOURS / spans.sum()
+        missing, stated = is_gap * (gaps - steps[:-1]), record_years is not None
+        span = hours[-1] - hours[0] + steps[-1]
+        if record_years is None:
+            thinned = dropped_calms(series.to_numpy(), missing)
+            observed = thinned | scattered(missing * ~thinned, span)
+        else:
+            wanted = _checked_years(record_years, span - missing.sum(), span, series) * YEAR_HOURS
+            thinned = observed = not_outages(missing, span - wanted)
+        spans = np.append(np.where(is_gap & ~observed, steps[:-1], gaps), steps[-1])
+        if stated:
+            spans *= wanted / spans.sum()
         everything = np.ones(hours.size, bool)
         return cls(series, hours, steps, spans, np.append(thinned, False), everything, stated)
 
@@ -109,7 +117,12 @@ class Timeline:
 
     @property
     def observed_years(self) -> float:
-        return float(self.spans.sum() / YEAR_HOURS)
+        return float(self.spans @ self.weights / YEAR_HOURS)
+
+    @property
+    def weights(self) -> Array:
+        """What an hour of each row adds to the observed time."""
+        return self._weights[self._months]
 
     @property
     def rows(self) -> NDArray[np.intp]:
@@ -121,34 +134,57 @@ class Timeline:
         """The values of the chosen rows."""
         return self.series.to_numpy()[self.chosen]
 
-    def blocks(self, months: int = 12, start: int = 1) -> tuple[NDArray[np.intp], pd.DataFrame]:
-        """Return the number of each row's block, and the blocks' ``years`` and ``coverage``.
+    @cached_property
+    def _months(self) -> NDArray[np.intp]:
+        """Each row's month, from 0. Undated rows begin a year."""
+        month = self.series.index.month - 1 if self.dated else self.hours // (YEAR_HOURS / 12) % 12
+        return np.asarray(month, np.intp)
 
-        ``years`` is the observed time. Blocks begin in the month `start`, or at the first row of
-        undated data. Those with no rows are listed too.
+    @cached_property
+    def _weights(self) -> Array:
+        """What an hour of each month adds to the observed time.
+
+        That is 1, unless a season is chosen. Then only its own months count, for the whole year.
+        """
+        seen, chosen = (np.bincount(self._months, own, 12) > 0 for own in (None, self.chosen))
+        season = chosen | ~seen | self.stated | (not self.dated)
+        return season * _MONTH_DAYS.sum() / (season @ _MONTH_DAYS)
+
+    def blocks(self, months: int = 12, start: int = 1) -> tuple[NDArray[np.intp], pd.DataFrame]:
+        """Return the number of each row's block, and a table of the blocks.
+
+        ``years`` is a block's observed time, ``whole`` what that is if it has no gaps, and
+        ``coverage`` their ratio. Blocks begin in the month `start`, or at the first row of undated
+        data. Those with no rows are listed too.
         """
         if self.dated:
-            month = (12 * self.series.index.year + self.series.index.month - start).to_numpy()
-            first = month[0] - month[0] % min(months, 12)
-            numbers = (month - first) // months
-            edges = first + months * np.arange(numbers[-1] + 2) + start - 1 - 12 * 1970
-            begins = edges.astype("datetime64[M]").astype("datetime64[h]")
-            lengths, names = np.diff(begins).astype(float), begins[:-1].astype("datetime64[M]")
-            zero = (begins[0] - self.series.index[0].to_datetime64()) / np.timedelta64(1, "h")
+            month = 12 * (self.series.index.year.to_numpy() - 1970) + self._months
+            first = month[0] - (month[0] - start + 1) % min(months, 12)
         else:
-            length = months * YEAR_HOURS / 12
-            numbers, zero = (self.hours / length + 1e-12).astype(np.intp), 0
-            lengths, names = np.full(numbers[-1] + 1, length), 1 + np.arange(numbers[-1] + 1)
-        observed = np.bincount(numbers, self.spans)
-        if self.thinned.any():  # one such gap can reach over several blocks
-            so_far = np.interp(zero + lengths.cumsum()[:-1], self.hours, self._observed_before)
-            observed = np.diff(so_far, prepend=0, append=self.spans.sum())
-        columns = {"years": observed / YEAR_HOURS, "coverage": observed / lengths}
+            month, first = (self.hours / (YEAR_HOURS / 12) + 1e-12).astype(np.intp), 0
+        numbers = (month - first) // months
+        every = first + np.arange(months * (numbers[-1] + 1) + 1)
+        edges, names = every * YEAR_HOURS / 12, 1 + np.arange(numbers[-1] + 1)
+        if self.dated:
+            begins = every.astype("datetime64[M]")
+            edges = (begins - self.series.index[0].to_datetime64()) / np.timedelta64(1, "h")
+            names = begins[:-1:months]
+        # The observed time so far rises through each row's span, and is level in an outage.
+        ends = np.minimum(self.hours + self.spans, np.append(self.hours[1:], np.inf))
+        ends[:-1] = np.where(self.thinned[:-1], self.hours[1:], ends[:-1])
+        so_far = np.c_[self.spans.cumsum() - self.spans, self.spans.cumsum()].ravel()
+        reached = np.interp(edges[1:-1], np.c_[self.hours, ends].ravel(), so_far)
+        weights = self._weights[every[:-1] % 12].reshape(-1, months)
+        observed, lengths = (
+            (weights * hours.reshape(-1, months)).sum(axis=1)
+            for hours in (np.diff(reached, prepend=0, append=so_far[-1]), np.diff(edges))
+        )
+        columns = {
+            "years": observed / YEAR_HOURS,
+            "whole": (weights > 0).sum(axis=1) / np.count_nonzero(self._weights),
+            "coverage": np.divide(observed, lengths, np.ones(len(names)), where=lengths > 0),
+        }
         return numbers, pd.DataFrame(columns, index=names.astype(str))
-
-    @property
-    def _observed_before(self) -> Array:
-        return self.spans.cumsum() - self.spans
 
     def doubts(self, remedy: str, used: ArrayLike = True) -> list[str]:
         """Say if the observed time is in doubt, or would misrepresent the calendar year.
@@ -157,8 +193,24 @@ class Timeline:
         """
         if self.stated:
             return []
-        cause = self._filter() or self._uneven_seasons(used)
-        return [f"{cause} {remedy}"] if cause else []
+        causes = [self._filter(), self._uneven_seasons(used)]
+        if causes[0] and not self.thinned.any():  # the filter explains the seasons too
+            causes.pop()
+        return [f"{cause} {remedy}" for cause in causes if cause] + self._silent_spell()
+
+    def _silent_spell(self) -> list[str]:
+        """Notice one long stretch with no chosen row, as when the mask's own sensor was lost."""
+        if self.chosen.all():
+            return []
+        runs = np.sort(np.bincount(self.chosen.cumsum(), self.spans * ~self.chosen)) / YEAR_HOURS
+        season = 0 if self._weights.all() else 1.05
+        if runs[-1] <= max(4 * runs[-2], 0.05 * self.spans.sum() / YEAR_HOURS, season):
+            return []
+        return [
+            f"where is False for {runs[-1]:.2g} years on end, and they count as observed, with no "
+            "event. If what you choose by is missing there, or you mean to leave those years out, "
+            "drop their rows first. If they should count, state record_years=."
+        ]
 
     def _filter(self) -> str | None:
         """Describe any sign that the rows are a selection from a fuller record."""
@@ -188,9 +240,11 @@ class Timeline:
         return None
 
     def _uneven_seasons(self, used: ArrayLike) -> str | None:
-        month = self.series.index.month - 1 if self.dated else self.hours // (YEAR_HOURS / 12) % 12
-        spans = self.spans * np.asarray(used)
-        shares = 12 * np.bincount(np.asarray(month, int), spans, 12) / spans.sum()
+        shares = np.bincount(self._months, self.spans * np.asarray(used), 12)
+        if self.thinned.any():  # one such gap can reach over several months
+            years = self.blocks(1)[1].years
+            shares = np.bincount((self._months[0] + np.arange(len(years))) % 12, years, 12)
+        shares = shares[self._weights > 0] / shares[self._weights > 0].mean()
         if np.abs(shares - 1).max() < 0.3:
             return None
         return (
@@ -228,7 +282,8 @@ def to_grid(series: pd.Series, step_hours: float | None) -> tuple[pd.Series, flo
     if off := int(((series.index - series.index[0]) % step != pd.Timedelta(0)).sum()):
         raise DataError(
             f"The times are not regular: a grid of {step / HOUR:g} h misses {plural(off, 'row')}. "
-            "Put the record on one grid first, for example with series.resample('3h').first()."
+            "If the clock only wavers, use series.set_axis(series.index.round('3h')), with your "
+            "step. If the step changes, use series.resample('3h').first()."
         )
     grid = pd.date_range(series.index[0], series.index[-1], freq=step, name=series.index.name)
     return series.reindex(grid), step / HOUR
@@ -297,15 +352,20 @@ def _have_no_step(hours: Array, record_years: float | None) -> bool:
     return True
 
 
-def _checked_years(record_years: float, seen: float, series: pd.Series) -> float:
-    """Return the stated years, and warn if the rows, which fill `seen` years, contradict them."""
-    years, most = as_positive(record_years, "record_years"), np.inf
-    if isinstance(series.index, pd.DatetimeIndex):
-        most = np.ptp(series.index.year) + 1
+def _checked_years(record_years: float, seen: float, span: float, series: pd.Series) -> float:
+    """Return the stated years. Warn if the hours that the rows fill, or span, contradict them."""
+    years = as_positive(record_years, "record_years")
+    stated, seen, span = f"record_years={years:g} is", seen / YEAR_HOURS, span / YEAR_HOURS
     if years < 0.9 * seen:
-        warn(f"record_years={years:g} is less than the {seen:.3g} years that the rows fill.")
-    elif years > 1.5 * most + 1:
-        warn(f"record_years={years:g} is far more than the {most} years that the dates span.")
+        warn(f"{stated} less than the {seen:.3g} years that the rows fill.")
+    elif not isinstance(series.index, pd.DatetimeIndex):
+        if years > 1.1 * span:
+            warn(
+                f"{stated} more than the {span:.3g} years that these undated rows fill. If rows "
+                "were left out, separate storms now lie side by side. Keep those rows as NaN."
+            )
+    elif years > 1.5 * span + 2:
+        warn(f"{stated} far more than the {span:.3g} years that the dates span.")
     return years
 
 

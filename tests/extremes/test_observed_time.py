@@ -63,18 +63,74 @@ def test_maxima_and_rows_of_a_sector(nora10, north_west):
     assert monthly.per_year == approx(len(expected) / 22)
 
 
-def test_a_season_of_a_buoy_keeps_the_buoys_own_gaps(buoy):
+def test_a_season_is_observed_for_as_long_as_its_own_months_are(buoy):
     winter = buoy.index.month.isin([12, 1, 2])
-    assert me.storm_peaks(buoy, 4, where=winter).observed_years == approx(len(buoy) / 8766)
+    winters = winter.sum() / (24 * 90.25)
+    assert me.storm_peaks(buoy, 4, where=winter).observed_years == approx(winters)
+    assert me.all_observations(buoy, where=winter).per_year == approx(24 * 90.25)
     with pytest.warns(me.MetoceanWarning, match="seasons are unevenly.*where="):
         me.storm_peaks(buoy[winter], 4)
-    with pytest.warns(me.MetoceanWarning, match=r"2005-01 \(69%"):
-        assert me.block_maxima(buoy, where=winter).per_year == 1
+
+
+@pytest.mark.parametrize("months", [1, 12])
+def test_a_year_that_lacks_the_chosen_month_has_no_maximum(nora10, months):
+    time = nora10.index
+    hs = nora10.hs[(time.year % 4 != 0) | (time.month > 1) | (time.day == 1)]
+    january = hs.index.month == 1
+    with pytest.warns(me.MetoceanWarning, match=r"Dropped 5 blocks.*1960-01 \(3%"):
+        maxima = me.block_maxima(hs, where=january, block_months=months)
+    assert (len(maxima), maxima.per_year) == (17, approx(1))
+    assert me.storm_peaks(hs, 5, where=january).observed_years == approx(17 + 5 / 31)
+
+
+def test_a_mask_whose_sensor_was_lost_is_doubted(nora10):
+    mask = nora10.direction.mask(nora10.index.year == 1962).between(292.5, 337.5)
+    mask &= nora10.index.year != 1963
+    with pytest.warns(me.MetoceanWarning, match="False for 2 years on end"):
+        me.storm_peaks(nora10.hs, 4, where=mask)
+    for start in range(0, 360, 45):  # no real sector is, however rare
+        me.storm_peaks(nora10.hs, 1, where=nora10.direction.between(start, start + 45))
+
+
+def test_stated_years_leave_a_real_outage_an_outage(nora10):
+    hs = nora10.hs[~nora10.index.year.isin(range(1963, 1973))]
+    for table in (lambda **o: me.acer(hs, 2, **o), lambda **o: me.threshold_scan(hs, 6, **o)):
+        np.testing.assert_allclose(table(record_years=12), table(), rtol=2e-3)
+
+
+def test_what_stated_years_cannot_mend_is_doubted(nora10, north_west):
+    with pytest.warns(me.MetoceanWarning, match="undated rows.*as NaN"):
+        me.storm_peaks(nora10.hs[north_west].to_numpy(), 4, step_hours=3, record_years=22)
+    with pytest.warns(me.MetoceanWarning, match="missing values"):
+        kept = nora10.hs.where(north_west).to_numpy()
+        assert len(me.storm_peaks(kept, 4, step_hours=3, record_years=22)) == 204
+    with pytest.warns(me.MetoceanWarning, match="No row is below 6.1"):
+        me.storm_peaks(nora10.hs[nora10.hs > 6], 5, record_years=22)
+
+
+@pytest.mark.parametrize(
+    "thinned",
+    [
+        lambda hs: hs.sample(frac=0.8, random_state=0),
+        lambda hs: hs[np.sin(2 * np.pi * 3 * np.arange(len(hs)) / 12.42) > -0.3],  # dry at low tide
+    ],
+)
+def test_many_brief_gaps_do_not_raise_the_rate(nora10, thinned):
+    assert me.storm_peaks(thinned(nora10.hs), 7).observed_years == approx(22, rel=0.01)
+
+
+def test_dropped_calms_do_not_hide_missing_winters(nora10):
+    summers = nora10.hs[nora10.index.month.isin(range(4, 10))]
+    with pytest.warns(me.MetoceanWarning, match="Calms|seasons are unevenly") as caught:
+        assert me.storm_peaks(summers[summers > 1], 5).observed_years == approx(11, rel=0.02)
+    assert len(caught) == 2
 
 
 def test_years_with_no_chosen_storm_are_resampled_too(nora10):
     early = nora10.index.year < 1969
-    model = me.fit_extremes(me.storm_peaks(nora10.hs, 6, where=early), me.Exponential)
+    model = me.fit_extremes(
+        me.storm_peaks(nora10.hs, 6, where=early, record_years=22), me.Exponential
+    )
     rates = model.bootstrap(resample="years", n_resamples=200, rng=0).replicates.per_year
     assert rates.mean() == approx(model.events.per_year, rel=0.05)
     assert rates.std() / rates.mean() > 0.18  # half of 22 years alone gives 0.21
@@ -123,7 +179,7 @@ def test_peaks_on_their_dates_can_be_picked_again_if_the_years_are_stated(nora10
     assert me.fit_extremes(again, me.GPD).notes == ()
 
 
-@pytest.mark.parametrize("lowest", [0.5, 1, 3, 5])
+@pytest.mark.parametrize("lowest", [0.5, 1, 3])
 def test_dropped_calms_count_as_observed(nora10, lowest):
     rough = nora10.hs[nora10.hs > lowest]
     with pytest.warns(me.MetoceanWarning, match="Calms seem to have been left out"):

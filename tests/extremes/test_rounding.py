@@ -1,6 +1,7 @@
 """Rounded peaks were really above the edge of a class, and not above the threshold."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -78,6 +79,20 @@ def test_every_fit_above_a_threshold_warns(nora10, fit):
     with pytest.warns(me.MetoceanWarning, match="Use 7.25 as the threshold"):
         fit(coarse, 7)
     fit(coarse, 7.25)  # a warning would be an error
+
+
+@pytest.mark.parametrize("threshold", [5.75, 5.9, 5.99])
+def test_the_same_peaks_give_the_same_grouped_fit(nora10, threshold):
+    peaks = me.storm_peaks(np.round(2 * nora10.hs) / 2, threshold)
+    for events in (peaks, me.Events(peaks.values, per_year=12, threshold=threshold)):
+        assert me.fit_extremes(events, me.GPD, "grouped", resolution=0.5).events.threshold == 5.75
+
+
+def test_a_record_that_is_coarse_for_the_most_part_warns(nora10):
+    hs = pd.concat([np.round(2 * nora10.hs[:"1975"]) / 2, nora10.hs["1976":]])
+    with pytest.warns(me.MetoceanWarning, match=r"Most values are rounded to 0\.5.*Use 6\.25"):
+        me.fit_extremes(me.storm_peaks(hs, 6), me.GPD)
+    assert me.fit_extremes(me.storm_peaks(hs, 6.25), me.GPD).notes == ()
 
 
 def test_a_scan_of_coarse_heights_keeps_to_the_edges_of_their_classes(nora10):

@@ -33,6 +33,14 @@ def as_text(values: pd.Series) -> pd.Series:
     return values.astype(object).where(values.notna(), "").astype(str).str.strip()
 
 
+def widened(values: np.ndarray) -> np.ndarray:
+    """Widen single precision by way of its digits, so that 7.1 still equals 7.1."""
+    if values.dtype != np.float32:
+        return values
+    distinct, places = np.unique(values, return_inverse=True)
+    return distinct.astype(str).astype(float)[places]
+
+
 def mostly(values: pd.Series, pattern: str) -> bool:
     """Say if most of a column's first cells match a regular expression."""
     cells = as_text(values.iloc[:200].dropna())

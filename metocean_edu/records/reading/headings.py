@@ -1,11 +1,12 @@
 """What a column's heading means: which variable, in which unit."""
 
 import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from math import pi
+
+from metocean_edu.records.reading.providers import PROVIDERS
+from metocean_edu.records.reading.unit_words import is_unit, key, unit_key
 
 # For each variable, the keys of its names. An earlier line wins, and two on one line are rivals.
 _NAMES = {
@@ -75,37 +76,10 @@ _KEYS = {
     for rank, line in enumerate(lines)
     for key in line.split()
 }
-VARIABLES = ("hs", "tp", "tm", "tz", "direction", "wind_speed", "wind_direction")
-
-
-def _factors(*groups: tuple[float, str]) -> dict[str, float]:
-    return {word: factor for factor, words in groups for word in words.split()}
-
-
-_LENGTHS = _factors(
-    (1, "m metre metres meter meters"),
-    (0.1, "dm"),
-    (0.01, "cm centimetre centimetres centimeter centimeters"),
-    (0.001, "mm millimetre millimetres millimeter millimeters"),
-    (0.3048, "ft feet foot"),
-)
-_PERIODS = _factors((1, "s sec secs second seconds sek"))
-_SPEEDS = _factors(
-    (1, "ms ms1 mps msec metrespersecond meterspersecond metersecond1"),
-    (1852 / 3600, "kt kts kn knot knots"),
-    (1 / 3.6, "kmh kmh1 kmhr kph"),
-    (0.44704, "mph"),
-    (0.01, "cms cms1"),
-)
-_ANGLES = _factors(
-    (1, "deg degs degree degrees degr degreet degt degn grad"), (180 / pi, "rad radian radians")
-)
-FACTORS = dict(zip(VARIABLES, [_LENGTHS, *[_PERIODS] * 3, _ANGLES, _SPEEDS, _ANGLES], strict=True))
-_UNITS = {*_LENGTHS, *_PERIODS, *_SPEEDS, *_ANGLES}
-_ABOUT_ANGLES = (
-    r"\b(?:coming|going|from|to|towards?|true|north|n|relative|with|respect|clockwise|cw"
-    r"|nautical)\b"
-)
+WAVES = ("hs", "tp", "tm", "tz", "direction")
+VARIABLES = (*WAVES, "wind_speed", "wind_direction", "water_level")
+MAIN = ("hs", "wind_speed", "water_level")  # a record has one of these, and is about the first
+PROVIDED = 20  # the rank of a name that only a provider uses
 _HARMLESS = re.compile("|total(?:sea)?|combined|spectral|mean|peak|observed|measured|0(?:to)?360")
 _LEVEL = re.compile(r"(?i)\b(?:at )?\d+ ?m\b(?!/)")  # the height of an anemometer
 _ZONE = r"(?i)\b(?:(?:utc|gmt)(?:\s*[+-]\s*[\d:]+)?|local|lst|lt|z|[a-z]{1,2}[esd]t)\b"
@@ -121,20 +95,14 @@ class Meaning:
     unit: str = ""
 
 
-def key(text: str) -> str:
-    """Reduce a name or a unit to its letters and digits, in lower case."""
-    text = re.sub("[°º˚]", " deg ", text)
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text).casefold()))
+def bare(heading: str) -> str:
+    """Return a heading's key, without its unit and whatever follows that."""
+    return key(re.sub(r"[(\[].*", "", heading))
 
 
-def unit_key(unit: str) -> str:
-    """Reduce a unit to its key. "Degrees true, coming from" is just degrees."""
-    return key(re.sub(_ABOUT_ANGLES, " ", unit.casefold().replace("_", " ")))
-
-
-@lru_cache(maxsize=4096)
-def is_unit(text: str) -> bool:
-    return text != "MM" and unit_key(text) in _UNITS
+def main_of(names: Container[str]) -> str | None:
+    """Return the variable that a record with these names is about."""
+    return next((name for name in MAIN if name in names), None)
 
 
 @lru_cache(maxsize=4096)
@@ -144,6 +112,8 @@ def meaning(heading: str) -> Meaning:
         return Meaning()
     if re.search("(?i)wind ?(?:speed|dir)|wspd|wdir", heading):
         heading = _LEVEL.sub("", heading)
+    heading = re.sub(r'(?i)\[units?="?([^"\]]*)"?\]', r"[\1]", heading)  # as THREDDS writes it
+    heading = re.sub(r"(?i)^(?:average|mean) \((zero.(?:up.?)?crossing)\)", r"\1", heading)
     asides = [aside.strip() for aside in _BRACKETS.findall(heading)]
     words = _BRACKETS.sub(" ", heading).replace("_", " ").strip(" #%!'\"")
     asides = [a for a in asides if not _HARMLESS.fullmatch(key(a)) and not _renames(a, words)]
@@ -161,7 +131,8 @@ def meaning(heading: str) -> Meaning:
     asides += filter(is_unit, re.findall(r"[\s,]([^\s,]+)$", words))
     if re.search(r"(?i)\bwind speed\b", words) and not re.search("(?i)max|gust|std|flag", words):
         return _qualified(("wind_speed", 2), asides)  # "1-hour mean wind speed at 90 m"
-    return Meaning(unit=" ".join(asides))
+    name, _ = next(filter(None, (own.variable_of(key(words)) for own in PROVIDERS)), ("", 0))
+    return _qualified((name, PROVIDED), asides) if name in MAIN else Meaning(unit=" ".join(asides))
 
 
 def meanings(headings: Sequence[str]) -> list[Meaning]:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 
 from metocean_edu._errors import DataError
 from metocean_edu.records.reading.cells import DATE, MISSING, NUMBER, decimal_mark
-from metocean_edu.records.reading.headings import VARIABLES, is_unit, key, meaning, meanings
-from metocean_edu.records.reading.table import Options, listed, quote
+from metocean_edu.records.reading.headings import MAIN, VARIABLES, bare, meaning, meanings
+from metocean_edu.records.reading.table import NoRecord, Options, listed, quote
+from metocean_edu.records.reading.unit_words import is_unit, key
 
 HEAD_LINES = 1000  # the header must stand within these
 _SEPARATORS = ("\t", ";", ",", "|", " ")  # " " is any run of blanks
@@ -18,12 +19,15 @@ _CLOCK_PART = re.compile(r"\d\d?:\d\d\S*|[AaPp][Mm]|UTC|GMT|Z|[+-]\d\d:?\d\d|[A-
 
 @dataclass(frozen=True)
 class Layout:
-    """A table's form. `start` counts the lines above its first row, and `hs` is a column."""
+    """A table's form. `start` counts the lines above its first row, and `main` is a column.
+
+    That is the wave height's, or failing that the wind speed's or the water level's.
+    """
 
     separator: str
     headings: list[str]
     start: int
-    hs: int | None
+    main: int | None
     line: int | None = None  # of the header, from 0
     header: list[str] = field(default_factory=list)  # its cells as they stand
     units: list[str] = field(default_factory=list)
@@ -55,7 +59,16 @@ def header_cells(line: str, separator: str) -> list[str]:
     if (mark := _COMMENT.match(line)) and '"' not in mark[0]:
         rest = line[len(mark[0].rstrip()) :]
         line = line if rest.startswith(separator) and separator != " " else rest.lstrip("#%! ")
-    return split(line, separator)
+    cells = split(line, separator)
+    if separator != ",":
+        return cells
+    joined: list[str] = []
+    for cell in cells:  # a comma within brackets, as in "Direction (deg, true)"
+        if joined and re.search(r"\([^()]*$", joined[-1]) and re.match(r"[^()]*\)", cell):
+            joined[-1] += f", {cell}"
+        else:
+            joined.append(cell)
+    return joined
 
 
 def is_data(cells: Sequence[str]) -> bool:
@@ -73,7 +86,7 @@ def position(headings: Sequence[str], wanted: str | int) -> int | None:
     """Find the column that the user names, by its heading or by its place from 0."""
     if isinstance(wanted, int):
         return wanted if 0 <= wanted < len(headings) else None
-    for form in (str.strip, key, lambda text: key(re.sub(r"[(\[].*", "", text))):
+    for form in (str.strip, key, bare):
         places = [i for i, heading in enumerate(headings) if form(heading) == form(wanted) != ""]
         if len(places) > 1:
             raise DataError(
@@ -85,10 +98,14 @@ def position(headings: Sequence[str], wanted: str | int) -> int | None:
     return None
 
 
-def height_column(headings: Sequence[str], options: Options) -> int | None:
-    if "hs" in options.columns:
-        return position(headings, options.columns["hs"])
-    return next((i for i, heading in enumerate(headings) if meaning(heading).name == "hs"), None)
+def main_column(headings: Sequence[str], options: Options) -> int | None:
+    names = [meaning(heading).name for heading in headings]
+    for name in MAIN:
+        if (wanted := options.columns.get(name)) is not None:
+            return position(headings, wanted)
+        if name in names and name not in options.columns:
+            return names.index(name)
+    return None
 
 
 def find_layout(lines: list[str], options: Options) -> Layout:
@@ -97,24 +114,25 @@ def find_layout(lines: list[str], options: Options) -> Layout:
     for depth in (60, HEAD_LINES):
         tried = [found for sep in separators for found in _candidates(lines[:depth], sep, options)]
         fitting = [layout for layout in tried if _fits(layout, lines)]
-        if any(_merit(layout)[:3] == (True, True, 2) for layout in fitting):
+        if any(_merit(layout)[:3] == (2, True, 2) for layout in fitting):
             break
-    if not any(layout.hs is not None for layout in fitting):
-        raise DataError(_why_not(tried, fitting, lines, options))
+    if not any(layout.main is not None for layout in fitting):
+        raise NoRecord(_why_not(tried, fitting, lines, options))
     best = max(fitting, key=_merit)
     cells = (cell for row in _rows(best, lines, 100) for cell in row)
     fallback = "," if best.separator == ";" else "."
     decimal = options.decimal or decimal_mark(cells)
-    if not decimal and best.hs is not None:  # heights such as 1,234 are not thousands of metres
-        heights = "".join(row[best.hs] for row in _rows(best, lines) if len(row) > best.hs)
+    if not decimal and best.main is not None:  # heights such as 1,234 are not thousands of metres
+        heights = "".join(row[best.main] for row in _rows(best, lines) if len(row) > best.main)
         decimal = next((mark for mark in ".," if mark in heights), fallback)
     return replace(best, decimal=decimal or fallback)
 
 
-def _merit(layout: Layout) -> tuple[bool, bool, int, int]:
-    known = sum(bool(m.name) for m in meanings(layout.headings))
-    headed = layout.line is not None
-    return layout.hs is not None, headed, min(known, 2), -(layout.line or 0)
+def _merit(layout: Layout) -> tuple[int, bool, int, int]:
+    """Put waves before wind or water level, and then a header, and its known names, before none."""
+    names = [m.name for m in meanings(layout.headings)]
+    main = 0 if layout.main is None else 1 if names[layout.main] in MAIN[1:] else 2
+    return main, layout.line is not None, min(sum(map(bool, names)), 2), -(layout.line or 0)
 
 
 def _candidates(lines: list[str], separator: str, options: Options) -> Iterator[Layout]:
@@ -155,7 +173,7 @@ def _names_height(cells: Sequence[str]) -> bool:
 
 
 def _headed(layout: Layout, options: Options) -> Layout:
-    return replace(layout, hs=height_column(layout.headings, options))
+    return replace(layout, main=main_column(layout.headings, options))
 
 
 def _from_header(
@@ -164,13 +182,15 @@ def _from_header(
     """Match a header to the first row, and find the units among the lines between them."""
     header = header_cells(line, separator)
     headings = _match(header, line, row) if separator == " " else header
-    if len(row) == len(headings) + 1 and row[-1]:
+    if len(row) == len(headings) - 1 > 0 and not headings[-1]:
+        headings = headings[:-1]  # only the header ends in a separator
+    elif len(row) == len(headings) + 1 and row[-1]:
         numbered = row[0] == "1" and any(m.name == "stamp" for m in meanings(headings[:1]))
         if numbered or _is_label(row[0], headings, separator):
             headings = ["", *headings]  # R gives its row names no heading
     layout = _headed(Layout(separator, headings, 0, None, header=header), options)
     others = [header_cells(other, separator) for other in between]
-    if options.header_line is None and layout.hs is not None:
+    if options.header_line is None and layout.main is not None:
         for other in others:  # a title may name the wave height too
             lower = Layout(separator, other, 0, None, line=0)
             if _merit(_headed(lower, options)) >= _merit(replace(layout, line=0)):
@@ -249,7 +269,7 @@ def fits_width(row: Sequence[str], layout: Layout) -> bool:
 
 def _fits(layout: Layout, lines: list[str]) -> bool:
     def good(row: list[str]) -> bool:
-        if layout.hs is None or layout.hs >= len(row):
+        if layout.main is None or layout.main >= len(row):
             return len(row) == len(layout.headings)
         return fits_width(row, layout) and is_data(row) and (len(row) > 1 or _is_one(row[0]))
 
@@ -263,7 +283,7 @@ def _is_one(cell: str) -> bool:
 
 
 def _why_not(tried: list[Layout], fitting: list[Layout], lines: list[str], options: Options) -> str:
-    if named := [layout for layout in tried if layout.hs is not None and layout.line is not None]:
+    if named := [layout for layout in tried if layout.main is not None and layout.line is not None]:
         layout = max(named, key=lambda found: (_merit(found), len(found.headings)))
         return (
             f"Line {(layout.line or 0) + 1} has {len(layout.headings)} headings, but the rows do "
@@ -271,19 +291,41 @@ def _why_not(tried: list[Layout], fitting: list[Layout], lines: list[str], optio
             "Commas cannot be both the separator and the decimal mark, unless cells are quoted."
         )
     if fitting:
-        layout = max(fitting, key=lambda found: (len(found.headings), found.line is not None))
-        if layout.line is None:
-            return (
-                "It has no header. Give the columns by their places, counted from 0, as in "
-                "columns={'time': 0, 'hs': 1}."
-            )
-        return no_height(layout.headings, options)
+        layout = max(fitting, key=_likeliness)
+        return (
+            _no_header(layout, lines)
+            if layout.line is None
+            else no_height(layout.headings, options)
+        )
     if any(_names_height(header_cells(line, sep)) for line in lines for sep in _SEPARATORS):
         return "It has a header, but no rows of data."
     return f"It is not a record: there is no table of numbers in its first {HEAD_LINES:,} lines."
 
 
+def _likeliness(layout: Layout) -> tuple[bool, int, bool, int]:
+    """Blanks divide any line into many cells, so another separator that does so is likelier."""
+    marked = layout.separator != " " and len(layout.headings) > 1
+    return marked, len(layout.headings), layout.line is not None, sum(map(bool, layout.headings))
+
+
+def _no_header(layout: Layout, lines: list[str]) -> str:
+    """Show the numbered columns, and suggest a place for the height only if there is no choice."""
+    rows = _rows(layout, lines, 3)
+    shown = [f"{place}: {listed(cells)}" for place, cells in enumerate(zip(*rows, strict=False))]
+    dates = [place for place, cell in enumerate(rows[0]) if DATE.search(cell)]
+    others = [place for place in range(len(rows[0])) if place not in dates]
+    time = f"'time': {dates[0] if len(dates) == 1 else '...'}, " * (len(rows[0]) > 1)
+    return (
+        f"It has no header. Its columns begin {'; '.join(shown[:40])}. Find their meanings in the "
+        "provider's description, and give their places in "
+        f"columns={{{time}'hs': {others[0] if len(others) == 1 else '...'}}}."
+    )
+
+
 def no_height(headings: Sequence[str], options: Options) -> str:
-    wanted = options.columns.get("hs")
+    wanted = next((own for name in MAIN if (own := options.columns.get(name)) is not None), None)
     cause = "No column is known as a wave height" if wanted is None else f"No column is {wanted!r}"
-    return f"{cause}. The headings are {listed(headings)}. Name one in columns={{'hs': ...}}."
+    return (
+        f"{cause}. The headings are {listed(headings)}. Name one in columns={{'hs': ...}}, or as "
+        "'wind_speed' or 'water_level' if it is that."
+    )

@@ -1,27 +1,42 @@
 """From a user's files to a record like the bundled ones."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from metocean_edu._containers import is_table, is_xarray
 from metocean_edu._errors import DataError, warn
-from metocean_edu._inputs import as_count, as_positive, one_of, plural
-from metocean_edu.records.reading import binary, source, time_columns, times, values, variables
-from metocean_edu.records.reading.headings import VARIABLES
-from metocean_edu.records.reading.table import FATES, Column, Log, Options, Table
+from metocean_edu._inputs import as_count, as_numbers, as_positive, one_of
+from metocean_edu.records.reading import (
+    flags,
+    frames,
+    merging,
+    netcdf,
+    places,
+    source,
+    time_columns,
+    times,
+    values,
+    variables,
+)
+from metocean_edu.records.reading.headings import MAIN, VARIABLES, main_of
+from metocean_edu.records.reading.table import FATES, Column, Log, NoRecord, Options, Table, listed
 from metocean_edu.records.reading.text import read_text
+from metocean_edu.records.reading.workbook import read_workbook
 
 _Codes = float | str | Sequence[float | str]
+_NO_DATA = re.compile(r"(?i)readme|licen[cs]e|\.(?:pdf|json|xml|html?|png|md)$")  # in an archive
 _TIME_UNIT = pd.to_datetime(["2000-01-01T00"], format="ISO8601").unit  # that of the bundled records
 
 
 def read_record(
-    path: source.Paths,
+    path: source.Paths | Any,
     *,
     columns: Mapping[str, str | int | Sequence[str | int] | None] | None = None,
     units: Mapping[str, str] | None = None,
@@ -36,8 +51,12 @@ def read_record(
     sheet: str | None = None,
     conflicts: str = "raise",
     max_megabytes: float = 250,
+    at: tuple[float, float] | None = None,
+    station: str | int | Sequence[str | int] | None = None,
+    keep_flagged: bool = False,
+    bad_flags: Mapping[str, _Codes] | None = None,
 ) -> pd.DataFrame:
-    """Read a wave record from delimited text, NDBC or NORA10 text, ``.xlsx`` or NetCDF.
+    """Read a record of waves, wind or water level from text, ``.xlsx``, NetCDF or Parquet.
 
     An ordinary file needs only its path. An ambiguous one raises `DataError`, which names the
     argument that settles it. Values that are blanked and rows that are dropped give a warning.
@@ -46,11 +65,12 @@ def read_record(
     ----------
     path
         A file, a pattern such as ``"44007h*.txt.gz"``, or a list. Files may overlap, and may be
-        compressed with gzip.
+        compressed with gzip or zip. Or a table that is open already, of pandas, xarray or polars.
     columns
         The file's heading, or its place from 0, for any of ``hs``, ``tp``, ``tm``, ``tz``,
-        ``direction``, ``wind_speed``, ``wind_direction`` and ``time``. The time may be a list:
-        date and clock, or year, month, day, hour and so on. None means that there is none.
+        ``direction``, ``wind_speed``, ``wind_direction``, ``water_level`` and ``time``. The time
+        may be a list: date and clock, or year, month, day, hour and so on. None means that there
+        is none.
     units
         The file's unit for a variable, such as ``{"hs": "ft", "wind_speed": "knots"}``. Directions
         take ``"degrees from"``, ``"degrees to"`` and the same for radians.
@@ -71,9 +91,19 @@ def read_record(
         The name of a workbook's sheet.
     conflicts
         What to do with different values for one time: ``"raise"``, keep the ``"first"`` or the
-        ``"last"`` row, or ``"drop"`` them all.
+        ``"last"`` row, or ``"drop"`` them all. With the first, a few conflicts that spare the wave
+        height are only blanked.
     max_megabytes
-        The limit on the size of all the files together, after decompression.
+        The limit on what is read from all the files together, after decompression.
+    at
+        The site, as (latitude, longitude) in degrees north and east. Of a grid, the nearest point
+        that has values is read.
+    station
+        The name of one of several stations. A list of names joins them, as after a renaming.
+    keep_flagged
+        Whether to keep values that quality flags call bad. By default they are blanked.
+    bad_flags
+        For flags of a scheme that is not known, the bad codes, as in ``{"QC": [3, 4]}``.
 
     Returns
     -------
@@ -97,7 +127,7 @@ def read_record(
     options = Options(
         columns=_by_variable(columns, "columns", "time"),
         units=_by_variable(units, "units"),
-        missing={name: list(np.ravel(np.array(each, object))) for name, each in codes.items()},
+        missing={name: _as_list(each) for name, each in codes.items()},
         time_format=time_format,
         dayfirst=dayfirst,
         timezone=None if timezone is None else str(timezone),
@@ -106,39 +136,117 @@ def read_record(
         encoding=encoding,
         header_line=None if header_line is None else as_count(header_line, "header_line"),
         sheet=sheet,
+        at=None if at is None else _position(at),
+        station=[] if station is None else [str(name) for name in _as_list(station)],
+        keep_flagged=keep_flagged,
+        bad_flags={str(name): _as_list(each) for name, each in _as_dict(bad_flags).items()},
     )
     _check(options)
     one_of(conflicts, ("raise", "first", "last", "drop"), "way with conflicts")
-    log = Log(bytes_left=1e6 * as_positive(max_megabytes, "max_megabytes"))
-    files, parts = source.find_files(path), []
+    log = Log(most_bytes=1e6 * as_positive(max_megabytes, "max_megabytes"))
+    parts = _read_all(path, options, log)
+    record = merging.merge([(part.name, part.rows) for part in parts], conflicts, log)
+    if not record[main := main_of(record)].count():
+        raise DataError(f"{parts[0].name}: {_why_empty(main, record, parts[0], log)}")
+    if main != "hs" and "hs" not in options.columns:
+        log.notes.append("No column is known as a wave height. If one is, name it in columns=.")
+    if log.flagged:
+        log.doubt(flags.tell(log.flagged))
     headings: dict[str, str] = {}
-    for file in files:
-        own = Log(log.rows, bytes_left=log.bytes_left)
-        try:
-            part, found = _as_record(_open(file, options, own), options, own)
-        except DataError as error:
-            raise DataError(f"{file.name}: {error}") from error.__cause__
-        parts.append(part)
-        if not part.hs.count():
-            own.doubt("Every wave height is missing.")
-        headings = found | headings
-        log.bytes_left = own.bytes_left
-        log.doubts += [f"{file.name}: {doubt}" for doubt in own.doubts]
-        named = len(files) > 1
-        log.notes += [f"{file.name}: {n}" if named and n in own.doubts else n for n in own.notes]
-    record = _merge(parts, files, conflicts, log)
-    if not record.hs.count():
-        raise DataError(f"{files[0].name}: Every wave height is missing. Is the point on land?")
+    for part in sorted(parts, key=lambda own: main_of(own.rows) == main):
+        headings = part.headings | headings
     log.rows["kept"] = len(record)
+    fates = [*FATES, *(fate for fate in ("joined", "elsewhere") if log.rows[fate])]
     record.attrs["reading"] = {
-        "files": [file.name for file in files],
+        "files": [part.name for part in parts],
         "columns": {name: headings[name] for name in ("time", *VARIABLES) if name in headings},
-        "rows": {"read": log.rows.total(), **{fate: log.rows[fate] for fate in FATES}},
+        "rows": {"read": log.rows.total(), **{fate: log.rows[fate] for fate in fates}},
         "notes": list(dict.fromkeys(log.notes)),
     }
-    for doubt in log.doubts:
+    for doubt in merging.one_of_each_kind({p.name: p.doubts for p in parts}) + log.doubts:
         warn(doubt)
     return record
+
+
+class _Part(NamedTuple):
+    """One file's rows as they come, with the headings of the columns that were recognised."""
+
+    name: str
+    rows: pd.DataFrame
+    headings: dict[str, str]
+    doubts: list[str]
+    if_empty: str
+
+
+def _read_all(path: Any, options: Options, log: Log) -> list[_Part]:
+    """Read each file. One in an archive that is no record, or of another station, is left out."""
+    parts, logs, refusals = [], [], []
+    for name, file, in_archive in _sources(path):
+        own = replace(log, notes=[], doubts=[])
+        try:
+            table = _open(file, options, own)
+            parts.append(_Part(name, *_as_record(table, options, own), own.doubts, table.if_empty))
+            logs.append(own)
+        except DataError as error:
+            refusals.append(DataError(f"{name}: {error}"))
+            if not isinstance(error, places.OtherStation) and not (
+                in_archive and isinstance(error, NoRecord)
+            ):
+                raise refusals[-1] from error.__cause__
+            plain = isinstance(error, places.OtherStation) or _NO_DATA.search(name)
+            (log.notes.append if plain else log.doubt)(f"Left out {name}: {error}")
+        log.bytes_used = own.bytes_used
+    if not parts:
+        raise refusals[0] if refusals else DataError("The archive is empty.")
+    if len(log.stations) > 1:
+        names = sorted(log.stations)
+        raise DataError(
+            f"The files are of several stations: {listed(names)}. Choose one, as in "
+            f"station={names[0]!r}."
+        )
+    for part, own in zip(parts, logs, strict=True):
+        log.notes += [
+            f"{part.name}: {n}" if parts[1:] and n in own.doubts else n for n in own.notes
+        ]
+    return parts
+
+
+def _sources(path: Any) -> Iterator[tuple[str, Any, bool]]:
+    """Yield each file or table with its name, and whether it is in an archive."""
+    tables = path if isinstance(path, list | tuple) else [path]
+    if tables and all(map(is_table, tables)):
+        for number, table in enumerate(tables, 1):
+            yield f"table {number}" if tables[1:] else "the table", table, False
+        return
+    for file in source.find_files(path):
+        for name, member in source.members(file):
+            yield name, member, member is not file
+
+
+def _why_empty(main: str | None, record: pd.DataFrame, first: _Part, log: Log) -> str:
+    what = {"hs": "wave height"}.get(main or "", str(main).replace("_", " "))
+    if marks := [flag for name, flag, _, _ in log.flagged if name == main]:
+        return f"The flag {marks[0]} marks every {what} bad. To read them, give keep_flagged=True."
+    if any(record[name].count() for name in MAIN if name in record):
+        return f"Every {what} is missing. To read the rest, give columns={{{main!r}: None}}."
+    return f"Every {what} is missing. {first.if_empty}".strip()
+
+
+def _as_list(values: Any) -> list[Any]:
+    return list(np.ravel(np.array(values, object)))
+
+
+def _as_dict(bad_flags: Mapping[str, _Codes] | None) -> Mapping[str, _Codes]:
+    if not isinstance(bad_flags, Mapping | None):
+        raise DataError("bad_flags must map a heading to its bad codes, as in {'QC': [3, 4]}.")
+    return bad_flags or {}
+
+
+def _position(at: Any) -> tuple[float, float]:
+    degrees = as_numbers(at, "at")
+    if degrees.shape != (2,) or not (np.abs(degrees) <= (90, 360)).all():
+        raise DataError(f"at must be a latitude and then a longitude, in degrees, not {at!r}.")
+    return float(degrees[0]), float(degrees[1])
 
 
 def _by_variable(given: Mapping[str, Any] | None, argument: str, *more: str) -> dict[str, Any]:
@@ -151,14 +259,17 @@ def _by_variable(given: Mapping[str, Any] | None, argument: str, *more: str) -> 
 def _check(options: Options) -> None:
     for name, wanted in options.columns.items():
         items = wanted if name == "time" and isinstance(wanted, list | tuple) else [wanted]
-        absent = wanted is None and name != "hs"
-        if not absent and not (0 < len(items) < 7 and all(type(i) in (str, int) for i in items)):
+        if wanted is not None and not (
+            0 < len(items) < 7 and all(type(i) in (str, int) for i in items)
+        ):
             raise DataError(f"columns[{name!r}] must be a heading or a place, not {wanted!r}.")
     texts = [*options.units.values(), options.time_format, options.encoding, options.sheet]
     if not all(isinstance(text, str | None) for text in texts):
         raise DataError("Each unit, time_format, encoding and sheet must be text.")
     if not all(isinstance(c, Real | str) for codes in options.missing.values() for c in codes):
         raise DataError("missing must hold numbers or text, as in missing=[-1, 'ERR'].")
+    if not isinstance(options.keep_flagged, bool):
+        raise DataError(f"keep_flagged must be True or False, not {options.keep_flagged!r}.")
     if options.dayfirst not in (None, True, False):
         raise DataError(f"dayfirst must be True or False, not {options.dayfirst!r}.")
     separator = options.separator
@@ -168,99 +279,78 @@ def _check(options: Options) -> None:
         raise DataError(f"separator must be one character, not {separator!r}.")
 
 
-def _open(file: Path, options: Options, log: Log) -> Table:
+def _open(file: Any, options: Options, log: Log) -> Table:
     """Choose the format by the content, since names are often wrong."""
+    if is_xarray(file):
+        return netcdf.read_dataset(netcdf.decoded(file), options, log)
+    if is_table(file):
+        return frames.read_frame(file)
     content = source.read_bytes(file, log)
+    if isinstance(content, Path) or content.startswith(source.NETCDF):
+        return netcdf.read_netcdf(content, options, log)
     if content.startswith(source.ZIP):
-        return binary.read_workbook(content, options, log)
-    if content.startswith(source.NETCDF):
-        return binary.read_netcdf(content, options, log)
+        return read_workbook(content, options, log)
+    if content.startswith(source.PARQUET):
+        return frames.read_parquet(content, log)
     return read_text(source.as_utf8(content, options.encoding, log), options, log)
 
 
 def _as_record(table: Table, options: Options, log: Log) -> tuple[pd.DataFrame, dict[str, str]]:
     """Return one file's rows as they come, and the headings of the columns that were recognised."""
     table = variables.apply_conventions(table, log)
-    wanted = options.columns.get("time")
-    items = [] if wanted is None else [wanted] if isinstance(wanted, str | int) else wanted
-    named = variables.named_columns(table, items)
-    ours = variables.choose_variables(table, named, options, log)
-    if "time" in options.columns:
-        roles = time_columns.named_roles(named)
-    else:
-        roles = time_columns.find_roles(table, list(ours.values()))
-    variables.note_hazards(ours["hs"], table, log)
+    ours, provided, roles = _find_columns(table, options, Log())
+    main, clock = ours[main_of(ours) or ""], list(roles.values())
+    if (kept := places.rows_of_one_place(table, main, clock, options, log)) is not None:
+        log.rows["elsewhere"] += len(main.values) - len(kept)
+        table = replace(table, columns=[replace(c, values=c.values[kept]) for c in table.columns])
+    ours, provided, roles = _find_columns(table, options, log)
+    bad = flags.bad_values(ours, list(roles.values()), table, options, log)
     headings = {name: column.heading for name, column in ours.items()}
-    others = _other_columns(table, [*ours.values(), *roles.values()])
-    lines = ours["hs"].values.index
+    taken = [own for name, own in ours.items() if name not in provided or own.heading == name]
+    others = _other_columns(table, [*taken, *roles.values()], ours)
+    lines = ours[main_of(ours) or ""].values.index
     if roles:
         headings["time"] = ", ".join(column.heading for column in roles.values())
         instants = times.read_times(roles, table, options, log)
         index = pd.DatetimeIndex(instants, name="time").as_unit(_TIME_UNIT)
         if len(instants) < len(lines):  # a footer's words are not values
-            ours, others = (
-                {name: replace(c, values=c.values[instants.index]) for name, c in group.items()}
-                for group in (ours, others)
-            )
+            rows = instants.index
+            cut = {c: replace(c, values=c.values[rows]) for c in (*ours.values(), *others.values())}
+            ours, others = ({n: cut[c] for n, c in group.items()} for group in (ours, others))
+            bad = {name: {h: own[rows] for h, own in marks.items()} for name, marks in bad.items()}
     else:
         index = pd.RangeIndex(len(lines))
         log.notes.append("It has no times, so the rows are taken as successive.")
-        if lines[-1] - lines[0] >= len(lines):
+        if kept is None and lines[-1] - lines[0] >= len(lines):
             log.doubt("Lines with no data were left out. If they stand for gaps, write NaN there.")
-    data = values.read_columns(ours, others, table, options, log)
+    flagged = len(log.flagged)
+    data = values.read_columns(ours, others, bad, table, options, log)
+    if "hs" in data and not data["hs"].count() and len(log.flagged) == flagged:
+        log.doubt("Every wave height is missing.")
+    headings = {name: own for name, own in headings.items() if name in (*data, "time")}
     return pd.DataFrame(data, copy=False).set_axis(index), headings
 
 
-def _other_columns(table: Table, used: Sequence[Column]) -> dict[str, Column]:
+def _find_columns(
+    table: Table, options: Options, log: Log
+) -> tuple[dict[str, Column], set[str], time_columns.Roles]:
+    wanted = options.columns.get("time")
+    items = [] if wanted is None else [wanted] if isinstance(wanted, str | int) else wanted
+    named = variables.named_columns(table, items)
+    ours, provided = variables.choose_variables(table, named, options, log)
+    if "time" in options.columns:
+        return ours, provided, time_columns.named_roles(named)
+    return ours, provided, time_columns.find_roles(table, list(ours.values()))
+
+
+def _other_columns(
+    table: Table, used: Sequence[Column], ours: Mapping[str, Column]
+) -> dict[str, Column]:
     others: dict[str, Column] = {}
     for place, column in enumerate(table.columns):
         if column not in used and (column.heading or column.values.notna().any()):
             name = column.heading or f"column {place}"
-            while name in others or name in ("time", *VARIABLES):
+            while name in others or name in ("time", *VARIABLES[:-1], *ours):
                 name += "_other"
             others[name] = column
     return others
-
-
-def _merge(parts: list[pd.DataFrame], files: list[Path], conflicts: str, log: Log) -> pd.DataFrame:
-    """Join the files in order of time, with one row for each time."""
-    dated = [isinstance(part.index, pd.DatetimeIndex) for part in parts]
-    if any(dated) and not all(dated):
-        raise DataError(f"{files[dated.index(False)].name} has no times, but other files have.")
-    record = pd.concat(parts, ignore_index=not dated[0], sort=False) if parts[1:] else parts[0]
-    ours = [name for name in VARIABLES if name in record]
-    record = record[[*ours, *record.columns.drop(ours)]]
-    if not dated[0] and parts[1:]:
-        log.doubt("The files have no times, so they were joined end to end, overlap or not.")
-    if not record.index.is_monotonic_increasing:
-        record = record.sort_index(kind="stable")
-    if record.index.is_unique:
-        return record
-    shared = record.index.duplicated(keep=False)
-    groups = record[shared].groupby(level=0)
-    differ = groups[ours].max() - groups[ours].min() > 1e-9
-    clash = differ.any(axis=1)
-    if clash.any() and conflicts == "raise":
-        when = clash.idxmax()
-        name = differ.loc[when].idxmax()
-        shown = " and ".join(f"{x:g}" for x in record.loc[when, name].dropna().unique()[:3])
-        raise DataError(
-            f"There are different values for {plural(clash.sum(), 'time')}, first {name} = {shown} "
-            f"at {when}. Choose with conflicts='first', 'last' or 'drop'. If the times are local, "
-            "give timezone=, and if they lack their hour, columns={'time': [...]}."
-        )
-    merged, extra = [groups.first()[~clash]], groups.size() - 1 + (conflicts == "drop") * clash
-    if conflicts != "drop":  # whole rows, so that no height gets another's period
-        rivals = record[record.index.isin(clash.index[clash]) & record.hs.notna()]
-        others = groups.first()[clash & ~clash.index.isin(rivals.index)]
-        merged += [
-            rivals[~rivals.index.duplicated("last" if conflicts == "last" else "first")],
-            others,
-        ]
-    log.rows.update(repeated=int(extra[~clash].sum()), conflicting=int(extra[clash].sum()))
-    for fate, cause in (("repeated", "repeated"), ("conflicting", "contradicted")):
-        if log.rows[fate]:
-            log.doubt(f"Dropped {plural(log.rows[fate], 'row')} that {cause} another.")
-    return pd.concat(
-        [part for part in (record[~shared], *merged) if len(part)] or [record[:0]]
-    ).sort_index()

@@ -3,21 +3,25 @@
 import codecs
 import glob
 import gzip
+import importlib
 import io
 import os
 import re
+import warnings
+import zipfile
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TypeAlias
+from types import ModuleType
+from typing import IO, TypeAlias
 
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import plural
-from metocean_edu.records.reading.table import Log
+from metocean_edu.records.reading.table import Log, NoRecord, quote
 
 Paths: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
-ZIP = b"PK\x03\x04"
+ZIP, PARQUET = b"PK\x03\x04", b"PAR1"
 NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Office file. Save it as .xlsx or CSV",
@@ -25,7 +29,6 @@ _OTHER_FORMATS = {
     b"BZh9": "a bzip2 archive. Unpack it first",
     b"\xfd7zXZ": "an xz archive. Unpack it first",
     b"%PDF": "a PDF document, not a record",
-    b"PAR1": "a Parquet file. Open it with pandas.read_parquet",
     b"MATLAB 5": "a MATLAB file. Save the record as CSV",
 }
 _MARKS = {  # the longer first: UTF-32's mark begins like UTF-16's
@@ -44,7 +47,9 @@ def find_files(paths: Paths) -> list[Path]:
     files: list[Path] = []
     for item in paths if several else [paths]:  # type: ignore[union-attr]
         if not isinstance(item, str | os.PathLike):
-            raise DataError(f"path must be a file's name or a list, not {type(item).__name__}.")
+            raise DataError(
+                f"path must be a file's name, a list or a table, not {type(item).__name__}."
+            )
         path = os.path.expanduser(item)  # noqa: PTH111 (Path's own raises on an unknown user)
         found = [path] if os.path.exists(path) else sorted(glob.glob(path))  # noqa: PTH110, PTH207
         if not found:
@@ -58,22 +63,62 @@ def find_files(paths: Paths) -> list[Path]:
     return files
 
 
-def read_bytes(path: Path, log: Log) -> bytes:
-    """Return a file's content, decompressed. What is plainly no record is refused at its start."""
+def optional(module: str, purpose: str) -> ModuleType:
+    """Import a library of the extra for file formats."""
+    try:
+        with warnings.catch_warnings():  # netCDF4 reports the NumPy that it was built with
+            warnings.filterwarnings("ignore", "numpy.ndarray size changed")
+            return importlib.import_module(module)
+    except ImportError as error:
+        raise DataError(
+            f"Reading {purpose} needs {module.partition('.')[0]}. In the project's folder, run "
+            'pip install ".[formats]", or anywhere, pip install openpyxl xarray netCDF4 pyarrow'
+        ) from error
+
+
+def members(path: Path) -> Iterator[tuple[str, Path | zipfile.Path]]:
+    """Yield a file with its name, or if it is a zip archive and no workbook, each file in it."""
     try:
         with path.open("rb") as file:
-            packed = file.peek(2).startswith(b"\x1f\x8b")
-            stream = gzip.GzipFile(fileobj=file) if packed else file
+            zipped = file.read(4) == ZIP and zipfile.is_zipfile(file)
+        archive = zipfile.ZipFile(path) if zipped else None
+    except (OSError, zipfile.BadZipFile) as error:
+        raise DataError(f"{path.name}: It cannot be read, or is cut short: {error}.") from error
+    if archive is None:
+        yield path.name, path
+        return
+    with archive:
+        names = sorted(archive.namelist())
+        if {"[Content_Types].xml", "xl/workbook.xml", "mimetype"} & set(names):
+            yield path.name, path
+            return
+        for name in names:
+            if not name.endswith("/") and not re.search(r"(?:^|/)(?:\.|__MACOSX)", name):
+                yield f"{path.name}/{name}", zipfile.Path(archive, name)
+
+
+def read_bytes(path: Path | zipfile.Path, log: Log) -> bytes | Path:
+    """Return a file's content, decompressed, or its path if it is NetCDF that can be read in part.
+
+    What is plainly no record is refused at its start.
+    """
+    try:
+        with path.open("rb") as file:
+            packed = file.read(2) == b"\x1f\x8b"
+            file.seek(0)
+            stream: IO[bytes] | gzip.GzipFile = gzip.GzipFile(fileobj=file) if packed else file
             chunks = [stream.read(_CHUNK)]
             _check_start(chunks[0])
-            if not packed:
+            if isinstance(path, Path) and not packed:
+                if chunks[0].startswith(NETCDF):
+                    return path.resolve()
                 log.spend(path.stat().st_size)
                 return path.read_bytes()
             while chunks[-1]:
                 log.spend(len(chunks[-1]))
                 chunks.append(stream.read(_CHUNK))
-    except (OSError, EOFError, zlib.error) as error:
-        raise DataError(f"It cannot be read, or is cut short: {error}.") from error
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        raise DataError(f"It cannot be read, or is cut short: {quote(error)}.") from error
     return b"".join(chunks)
 
 
@@ -123,14 +168,14 @@ def _wide_encoding(content: bytes) -> str | None:
 
 def _check_start(start: bytes) -> None:
     if not start.strip():
-        raise DataError("It is empty.")
+        raise NoRecord("It is empty.")
     for mark, kind in _OTHER_FORMATS.items():
         if start.startswith(mark):
-            raise DataError(f"It is {kind}.")
-    if start.startswith((ZIP, *NETCDF)) or _wide_encoding(start):
+            raise NoRecord(f"It is {kind}.")
+    if start.startswith((ZIP, PARQUET, *NETCDF)) or _wide_encoding(start):
         return
     sample = start[:4096].rstrip(b"\0") or start[:4096]
     if len(sample.translate(None, _CONTROLS)) < 0.97 * len(sample):
-        raise DataError("It is not a record: it is neither text, .xlsx nor NetCDF.")
+        raise NoRecord("It is not a record: it is neither text, .xlsx nor NetCDF.")
     if sample.lstrip().lower().startswith((b"<!doctype", b"<html", b"<?xml", b'{"', b"[{", b"{\n")):
-        raise DataError("It is a web page, XML or JSON, not a table. Did a download fail?")
+        raise NoRecord("It is a web page, XML or JSON, not a table. Did a download fail?")

@@ -1,12 +1,13 @@
 """Dates and times in text, in the usual spellings."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
 
 from metocean_edu._errors import DataError
-from metocean_edu.records.reading.table import Log, Options, quote
+from metocean_edu.records.reading.table import Log, Options, quote, too_many
 
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d(?::\d\d(?::\d\d(?:\.\d+)?)?)?)?(Z|\+00:00)?")
 _NAMES = "jan feb mar,mär,mrt apr may,mai,maj,mei jun jul aug sep oct,okt nov dec,des,dez"
@@ -22,6 +23,8 @@ _STAMP = re.compile(
     r" ?(?P<zone>(?:[a-z]{1,5})?(?: ?[+-]\d\d?(?::?\d\d)?)?)$",
     re.IGNORECASE,
 )
+_DATE_THEN_CLOCK = re.compile(r"\w+[-/.]\w+[-/.]\d+ +\d\d?:\d\d.*")
+_MANY = 1000  # rows, from which it pays to read each date once
 _ORDERS = {"day first": "cba", "month first": "cab", "year first": "abc"}
 
 
@@ -69,8 +72,42 @@ def read_iso(values: pd.Series) -> tuple[pd.Series, bool] | None:
     return pd.Series(times, values.index), bool(found[1])
 
 
-def read_stamps(text: pd.Series, options: Options, log: Log) -> tuple[pd.Series, pd.Series]:
+def read_stamps(text: pd.Series, options: Options, log: Log) -> tuple[pd.Series, pd.Series | str]:
     """Return the times as the clock showed them, and each one's zone as written."""
+    if len(text) > _MANY and _DATE_THEN_CLOCK.fullmatch(text.iloc[0]):
+        own = Log()
+        with suppress(DataError):
+            if found := _by_distinct_parts(text, options, own):
+                log.notes += own.notes
+                return found
+    return _one_by_one(text, options, log)
+
+
+def _by_distinct_parts(
+    text: pd.Series, options: Options, log: Log
+) -> tuple[pd.Series, pd.Series | str] | None:
+    """Read each date and each clock once. Return None unless all of them can be read so."""
+    cells = np.array(text.tolist(), object)
+    cuts = [cell.find(" ") for cell in cells]
+    if min(cuts) < 0:
+        return None
+    days, _ = pd.factorize(np.array([c[:i] for c, i in zip(cells, cuts, strict=True)], object))
+    hours, clocks = pd.factorize(
+        np.array([c[i:] for c, i in zip(cells, cuts, strict=True)], object)
+    )
+    if not all(_DATE_THEN_CLOCK.fullmatch(f"1.1.2000{own}") for own in clocks):
+        return None
+    on_one_day, zones = _one_by_one("2000-01-01" + pd.Series(clocks, dtype=object), options, log)
+    since_midnight = (on_one_day - pd.Timestamp(2000, 1, 1)).to_numpy()[hours]
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(days), prepend=-1))
+    dates = _one_by_one(text.iloc[firsts], options, log)[0].to_numpy() - since_midnight[firsts]
+    if np.isnat(times := dates[days] + since_midnight).any():
+        return None
+    own = zones.iloc[0] if zones.nunique() == 1 else zones.iloc[hours].set_axis(text.index)
+    return pd.Series(times, text.index), own
+
+
+def _one_by_one(text: pd.Series, options: Options, log: Log) -> tuple[pd.Series, pd.Series]:
     tidy = text.str.slice(0, 80).str.replace("[\\s\u00a0\u202f]+", " ", regex=True)
     cells = tidy.str.replace("−", "-").str.removeprefix("'").astype(object).str.extract(_STAMP)
     for name, (start, end) in {"a": (0, 4), "b": (4, 6), "c": (6, 8)}.items():
@@ -148,9 +185,13 @@ def _order(
     if not possible:
         only_day, only_month = text[day.notna() & month.isna()], text[month.notna() & day.isna()]
         examples = " and ".join(quote(rows.iloc[0]) for rows in (only_day, only_month) if len(rows))
+        remedy = "Put each order in a file of its own, read each, and join them with pandas.concat."
+        if not too_many(min(day.isna().sum(), month.isna().sum()), len(text)):
+            best = day.count() >= month.count()
+            remedy = f"Mend the file, or give dayfirst={best} to drop those that disagree."
         raise DataError(
             f"The dates are in more than one order, as in {examples}. A spreadsheet may have "
-            "converted some. Mend the file, or give dayfirst= to drop those that disagree."
+            f"converted some. {remedy}"
         )
     if "year first" in possible and len(possible) > 1 and exists.any(axis=None):
         other = min(span[name] for name in possible[:-1])

@@ -9,8 +9,13 @@ import pandas as pd
 
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import plural
+from metocean_edu.records.reading.providers import Provider
 
 FATES = ("kept", "empty", "comment", "repeated", "conflicting", "no_time", "malformed")
+
+
+class NoRecord(DataError):
+    """A file holds nothing that we read. In an archive, it may be passed over."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,10 @@ class Options:
     encoding: str | None
     header_line: int | None
     sheet: str | None
+    at: tuple[float, float] | None
+    station: Sequence[str]
+    keep_flagged: bool
+    bad_flags: Mapping[str, Sequence[float | str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +47,9 @@ class Column:
     values: pd.Series
     unit: str = ""  # from a row of units, or an attribute
     description: str = ""  # CF's standard name, where the file gives it
+    checked_by: Sequence[str] = ()  # the headings of its flags
+    meanings: Mapping[Any, str] = field(default_factory=dict)  # of its codes, if it is a flag
+    bits: bool = False  # whether those codes add up
 
 
 @dataclass(frozen=True)
@@ -47,6 +59,9 @@ class Table:
     columns: Sequence[Column]
     preamble: str = ""
     decimal: str = "."
+    providers: Sequence[Provider] = ()  # those whose signs it has
+    one_place: bool = False  # whether its station or point has been chosen already
+    if_empty: str = ""  # the likely cause, should it have no values
 
 
 @dataclass
@@ -56,7 +71,10 @@ class Log:
     rows: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
-    bytes_left: float = 0
+    stations: set[str] = field(default_factory=set)
+    flagged: list[tuple[str, str, int, float]] = field(default_factory=list)  # see `flags.tell`
+    most_bytes: float = 0
+    bytes_used: float = 0
 
     def doubt(self, message: str) -> None:
         self.notes.append(message)
@@ -64,11 +82,11 @@ class Log:
 
     def spend(self, size: float) -> None:
         """Count bytes against the size limit."""
-        self.bytes_left -= size
-        if self.bytes_left < 0:
+        self.bytes_used += size
+        if self.bytes_used > self.most_bytes:
             raise DataError(
-                "It is past the size limit, which counts all the files after decompression. "
-                "Raise max_megabytes= if the record is really so large."
+                f"It is past the size limit of {self.most_bytes / 1e6:g} MB, which counts what is "
+                "read from all the files, unpacked. Raise max_megabytes= if the record is so large."
             )
 
     def lose(self, fate: str, count: int, total: int, cause: str, remedy: str) -> None:

@@ -13,10 +13,11 @@ from metocean_edu._errors import DataError
 from metocean_edu._inputs import plural
 from metocean_edu.records.reading import layout as layouts
 from metocean_edu.records.reading.cells import MISSING, as_text
-from metocean_edu.records.reading.headings import is_unit, meanings, unit_key
+from metocean_edu.records.reading.headings import meaning, meanings
 from metocean_edu.records.reading.layout import CONTINUED, HEAD_LINES, Layout, is_comment, split
 from metocean_edu.records.reading.stamps import ISO
 from metocean_edu.records.reading.table import Column, Log, Options, Table, quote
+from metocean_edu.records.reading.unit_words import is_unit, unit_key
 
 _HEAD_BYTES = 2**19
 _MOST_COLUMNS = 2000
@@ -121,7 +122,7 @@ def _read_clean(
             frame = _parse(content, offset, layout, sep=separator, skipinitialspace=padded)
     except pd.errors.ParserError:
         return None
-    heights = frame[layout.hs]
+    heights = frame[layout.main]
     if len(frame) != count or heights.dtype.kind not in "if":
         return None
     if heights.hasnans and frame[heights.isna()].isna().all(axis=1).any():
@@ -142,7 +143,7 @@ def _read_by_line(body: bytes, layout: Layout, log: Log) -> pd.DataFrame:
         elif cells is None or not layouts.fits_width(cells, layout):
             malformed.append((number, line))
         else:
-            if len(cells) < width and layout.separator != " ":
+            if any(layout.headings[len(cells) :]) and layout.separator != " ":
                 short.append(number)
             rows.append("\x1f".join(cells[:width]) + "\x1f" * (width - len(cells)))
             numbers.append(number)
@@ -189,18 +190,19 @@ def _records(lines: list[str], layout: Layout) -> Iterator[tuple[int, str, list[
 
 def _is_remark(number: int, line: str, cells: list[str] | None, layout: Layout) -> bool:
     """Recognise a comment, or a header or units that stand again. Different ones are refused."""
-    assert layout.hs is not None
+    assert layout.main is not None
     comment = is_comment(line)
-    height = cells[layout.hs] if cells and len(cells) > layout.hs else "x"
+    height = cells[layout.main] if cells and len(cells) > layout.main else "x"
     if not comment and (re.match(r"[-+.]?\d", height) or height in MISSING):
         return False
     cells = layouts.header_cells(line, layout.separator)
     if not comment and layouts.is_data(cells) and cells != layout.header:
         return False
     names = [m.name for m in meanings(cells)]
-    unit = cells[layout.hs] if len(cells) == len(layout.headings) else ""
-    stated = layout.units[layout.hs] if len(layout.units) > layout.hs else "m"
-    other_header = cells != layout.header and "hs" in names and all(map(str.strip, cells[1:]))
+    main = meaning(layout.headings[layout.main]).name or "hs"
+    unit = cells[layout.main] if len(cells) == len(layout.headings) else ""
+    stated = layout.units[layout.main] if len(layout.units) > layout.main else "m"
+    other_header = cells != layout.header and main in names and all(map(str.strip, cells[1:]))
     table_like = (
         sum(map(bool, names)) > max(1, len(cells) / 3) or len(layout.headings) == len(cells) == 1
     )

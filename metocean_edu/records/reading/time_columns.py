@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from metocean_edu._errors import DataError
 from metocean_edu.records.reading.cells import DATE, as_text, mostly
-from metocean_edu.records.reading.headings import key, meanings
+from metocean_edu.records.reading.headings import meanings
 from metocean_edu.records.reading.table import Column, Table, listed
+from metocean_edu.records.reading.unit_words import key
 
 Roles = dict[str, Column]  # "stamp", "clock", "half" (AM or PM), "zone", "day_of_year" or a part
 PARTS = ("year", "month", "day", "hour", "minute", "second")

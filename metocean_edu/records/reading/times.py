@@ -45,6 +45,13 @@ def read_times(roles: Roles, table: Table, options: Options, log: Log) -> pd.Ser
         log.lose("no_time", int((~valid).sum()), len(times), cause, remedy)
         times, own = times[valid], own if isinstance(own, str) else own[valid]
     stated, hint = zones.stated_zone(roles.values(), table.preamble)
+    if hint:
+        hint = f"It says {quote(hint)}, but its times were taken as UTC. Give timezone=."
+    for provider in (own for own in table.providers if own.zone):
+        hint = (
+            f"Its times were taken as UTC, but files of {provider.name} are usually in local "
+            f"time. If so, give timezone={provider.zone!r}."
+        )
     return zones.to_utc(times, own, options.timezone or stated, hint, log)
 
 

@@ -4,14 +4,29 @@ import re
 
 from metocean_edu._errors import DataError
 from metocean_edu.records.reading.cells import as_text
-from metocean_edu.records.reading.headings import FACTORS, key, meaning, unit_key
+from metocean_edu.records.reading.headings import bare, meaning
 from metocean_edu.records.reading.table import Column, Options, Table, quote
+from metocean_edu.records.reading.unit_words import (
+    ANGLE,
+    LENGTH,
+    SPEED,
+    TIME,
+    key,
+    size_of,
+    unit_key,
+)
 
+KINDS = {
+    **dict.fromkeys(["hs", "water_level"], LENGTH),
+    **dict.fromkeys(["tp", "tm", "tz"], TIME),
+    **dict.fromkeys(["direction", "wind_direction"], ANGLE),
+    "wind_speed": SPEED,
+}
 _CHOICES = {
-    "hs": "'m', 'cm', 'mm' or 'ft'",
-    **dict.fromkeys(["tp", "tm", "tz"], "'s'"),
-    "wind_speed": "'m/s', 'knots', 'km/h' or 'mph'",
-    **dict.fromkeys(["direction", "wind_direction"], "'degrees from' or 'degrees to'"),
+    LENGTH: "'m', 'cm', 'mm' or 'ft'",
+    TIME: "'s'",
+    SPEED: "'m/s', 'knots', 'km/h' or 'mph'",
+    ANGLE: "'degrees from' or 'degrees to'",
 }
 _GOING = r"\b(?:going|towards?|oceanographic|propagati\w+|travell?ing)\b"
 # Words that cast doubt on a column with no unit of its own, wherever in the file they stand.
@@ -28,7 +43,7 @@ def factor_of(
     """Return the factor that gives our unit, and the file's unit, or "" if it states none."""
     stated = [options.units[name]] if name in options.units else _stated(name, column, in_cells)
     factors = {_factor(name, unit) for unit in stated if unit_key(unit)} or {1}
-    if len(factors) > 1 or None in factors:
+    if None in factors or len({round(size or 0, 9) for size in factors}) > 1:
         doubt = " and as ".join(map(quote, stated)) + ", which is unknown" * (len(stated) == 1)
         raise _refusal(name, f"The unit of {name} ({quote(column.heading)}) is given as {doubt}.")
     if not stated and name != "direction":
@@ -45,8 +60,13 @@ def goes_to(name: str, column: Column, unit: str, table: Table, options: Options
         if re.search(rf"{_GOING}|\bto(?: direction| which|\W*$)", words):
             return True
     if name not in options.units:
+        if any(bare(column.heading) in provider.towards for provider in table.providers):
+            return True
         if key(column.heading) in ("thq", "pdir", "dd"):
-            raise _refusal(name, f"{quote(column.heading)} may be come from or gone to.")
+            raise _refusal(
+                name,
+                f"{quote(column.heading)} may be come from or gone to. NORA3's own waves go to.",
+            )
         if name == "direction":
             _check_hints(name, column, table)
     return False
@@ -64,9 +84,9 @@ def _stated(name: str, column: Column, in_cells: str) -> list[str]:
 
 def _factor(name: str, unit: str) -> float | None:
     """Find a unit alone, or among words as in "feet MSL". A number might scale it."""
-    if unit_key(unit) in FACTORS[name]:
-        return FACTORS[name][unit_key(unit)]
-    found = {FACTORS[name].get(unit_key(word)) for word in unit.split()} - {None}
+    if size := size_of(unit, KINDS[name]):
+        return size
+    found = {size_of(word, KINDS[name]) for word in unit.split()} - {None}
     unsafe = re.search(r"(?i)\d|swell|wind|max", unit)
     return found.pop() if len(found) == 1 and not unsafe else None
 
@@ -79,13 +99,14 @@ def _check_hints(name: str, column: Column, table: Table) -> None:
     ]
     heading = re.sub("(?<=[a-z])(?=[A-Z])", " ", column.heading)
     text = "\n".join([table.preamble, heading, *cells])
-    if name in _HINTS and (found := re.search(_HINTS[name], text, re.IGNORECASE)):
+    hint = _HINTS.get("hs" if name == "water_level" else name)
+    if hint and (found := re.search(hint, text, re.IGNORECASE)):
         raise _refusal(name, f"It says {quote(found[0])}, and the column of {name} has no unit.")
 
 
 def _refusal(name: str, cause: str) -> DataError:
     other = "another heading" if name == "hs" else "another heading or None"
     return DataError(
-        f"{cause} In units={{{name!r}: ...}}, give {_CHOICES[name]}. "
+        f"{cause} In units={{{name!r}: ...}}, give {_CHOICES[KINDS[name]]}. "
         f"Or in columns={{{name!r}: ...}}, give {other}."
     )

@@ -1,20 +1,25 @@
 """A column's cells as numbers in our units, with fill values blanked."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
+from scipy import constants
 
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import plural
 from metocean_edu.records.reading import units
 from metocean_edu.records.reading.cells import MISSING, as_text, to_numbers
-from metocean_edu.records.reading.headings import FACTORS, key, unit_key
+from metocean_edu.records.reading.headings import main_of
 from metocean_edu.records.reading.table import Column, Log, Options, Table, first, quote, too_many
+from metocean_edu.records.reading.unit_words import key, size_of
 
 # Our unit, and the largest value that nature could give.
 _LIMITS = {
     "hs": ("m", 30),
     **dict.fromkeys(["tp", "tm", "tz"], ("s", 50)),
     "wind_speed": ("m/s", 90),
+    "water_level": ("m", 200),  # a lake's datum may be the sea's
     **dict.fromkeys(["direction", "wind_direction"], ("degrees", 360)),
 }
 _NINES = [9.99, 9.999, 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999]
@@ -24,30 +29,66 @@ _TINY = 1e-20  # DHI's programs mark a missing value as 1e-35 or −1e-30
 
 
 def read_columns(
-    ours: dict[str, Column], others: dict[str, Column], table: Table, options: Options, log: Log
+    ours: dict[str, Column],
+    others: dict[str, Column],
+    bad: Mapping[str, Mapping[str, pd.Series]],
+    table: Table,
+    options: Options,
+    log: Log,
 ) -> dict[str, pd.Series]:
-    """Convert every column. Nines that blank a wave height are blanked all along its row."""
+    """Convert every column, and blank the rows that flags mark `bad`.
+
+    Nines that blank the main variable are blanked all along its row. A column that is among both
+    `ours` and the `others` was not asked for, so an unclear one is left unread.
+    """
     known = {key(text) for n, c in (ours | others).items() for text in (n, c.heading)}
     if unknown := [name for name in options.missing if name and key(name) not in known]:
         raise DataError(f"missing= names {unknown[0]!r}, which is none of its columns.")
-    data = {"hs": _read_variable("hs", ours["hs"], table, options, log)}
-    blanked = to_numbers(ours["hs"].values[data["hs"].isna()], table.decimal)[0]
+    data, main = {}, main_of(ours) or ""
+    for name, column in ours.items():
+        try:
+            data[name] = _read_variable(name, column, bad.get(name, {}), table, options, log)
+        except DataError as error:
+            if name == main or column not in others.values():
+                raise
+            log.notes.append(f"Left {name} unread. {error}")
+    for name, column in others.items():
+        data[name] = _read_other(column, table, options, log)
+        for marked in (
+            m for n, own in ours.items() if own is column for m in bad.get(n, {}).values()
+        ):
+            data[name] = data[name].mask(marked)
+    blanked = to_numbers(ours[main].values[data[main].isna()], table.decimal)[0]
     codes = blanked[blanked.abs().isin(_NINES) & (blanked != 99)]  # 99 is often real elsewhere
-    for name, column in (ours | others).items():
-        if name == "hs":
-            continue
-        if name in ours:
-            data[name] = _read_variable(name, column, table, options, log)
-        else:
-            data[name] = _read_other(column, table, options, log)
-        if len(codes):
-            same = to_numbers(column.values[codes.index], table.decimal)[0] == codes
-            data[name] = data[name].mask(data[name].index.isin(codes.index[same]))
+    for name in data if len(codes) else ():
+        same = to_numbers((ours | others)[name].values[codes.index], table.decimal)[0] == codes
+        data[name] = data[name].mask(data[name].index.isin(codes.index[same]))
+    for size, angle in (("hs", "direction"), ("wind_speed", "wind_direction")):
+        if size in data and angle in data and (calm := data[size] == 0).any():
+            zero = to_numbers(ours[angle].values, table.decimal)[0] == 0
+            data[angle] = data[angle].mask(calm & zero)  # a calm comes from nowhere
+    _doubt_steepness(data, log)
     return data
 
 
+def _doubt_steepness(data: Mapping[str, pd.Series], log: Log) -> None:
+    """Doubt heights that are often over a seventh of the wavelength g T² / 2π, where waves break."""
+    for name in [name for name in ("tp", "tm", "tz") if name in data and "hs" in data][:1]:
+        ratio = data["hs"] / (constants.g * data[name] ** 2 / (2 * np.pi))
+        if too_many(steep := int((ratio > 1 / 7).sum()), ratio.count()):
+            log.doubt(
+                f"In {plural(steep, 'row')}, hs is impossible for {name}: such waves would break. "
+                "Check that columns= has the right ones, and the height's unit in units=."
+            )
+
+
 def _read_variable(
-    name: str, column: Column, table: Table, options: Options, log: Log
+    name: str,
+    column: Column,
+    bad: Mapping[str, pd.Series],
+    table: Table,
+    options: Options,
+    log: Log,
 ) -> pd.Series:
     """Return one of our variables, in our unit, with NaN for whatever cannot be a measurement."""
     label = f"{name} ({quote(column.heading)})"
@@ -66,6 +107,13 @@ def _read_variable(
     if factor != 1:
         log.notes.append(f"Converted {label} from {quote(unit)} to {ours}.")
     values = numbers if factor == 1 else (numbers * factor).round(10)
+    for heading, marked in bad.items():
+        lost = values[marked & (values.abs() <= limit) & ~numbers.abs().isin(_NINES[2:])]
+        if len(lost):
+            log.flagged.append((name, quote(heading), len(lost), float(lost.max())))
+        values, numbers = values.mask(marked), numbers.mask(marked)
+    if name == "water_level":
+        return _water_level(label, numbers, values, unit, log)
     if ours == "degrees" and _is_signed(values):
         log.notes.append(f"{label} ran from −180 to 180, and now runs from 0 to 360.")
         values = values.mask(_west(values), values % 360)
@@ -76,10 +124,34 @@ def _read_variable(
             values = ((values + 180) % 360).round(10)
         if values.max() >= 360:
             values = values.mask(values >= 360, 0)
-    elif name == "hs" and not unit and len(values) > 100 and values.iloc[:100_000].median() > 6:
-        log.doubt(f"Half of {label} is over 6, and was taken as metres. For feet, give units=.")
-    elif name == "hs" and values.max() < 0.05:
+    elif name == "hs":
+        _doubt_heights(label, values, bool(unit), 100 if column.heading else 10, log)
+    return values
+
+
+def _doubt_heights(label: str, values: pd.Series, has_unit: bool, fewest: int, log: Log) -> None:
+    if not has_unit and len(values) > fewest and values.iloc[:100_000].median() > 6:
+        log.doubt(
+            f"Half of {label} is over 6, and was taken as metres. For feet, give units=. If it is "
+            "a period, correct columns=."
+        )
+    elif values.max() < 0.05:
         log.doubt(f"No value of {label} reaches 5 cm. Check its unit, and decimal=.")
+
+
+def _water_level(label: str, raw: pd.Series, values: pd.Series, unit: str, log: Log) -> pd.Series:
+    """Blank fill values. A level may be negative, and its datum is the file's."""
+    far = (values - values[raw.abs() < 99].median()).abs() > 20  # no tide has such a range
+    codes = raw.abs().isin([*_NINES[2:], 99.9999, 32767, 32768]) & (far | (values.abs() > 20))
+    codes |= (raw.abs() > 1e6) | (raw.abs().isin(_NINES[:2]) & (values.abs() > 3 * values.std()))
+    if codes.any():
+        log.doubt(f"Blanked {_counted(raw[codes])} in {label}, from line {codes.idxmax():,}.")
+    values = values.mask(codes)
+    if values.quantile(0.99) - values.quantile(0.01) > 20 or values.abs().median() > 200:
+        raise DataError(
+            f"{label} runs from {values.min():g} to {values.max():g}, which is no water level in "
+            f"{unit or 'metres'}. Give units={{'water_level': ...}}, or any fill value in missing=."
+        )
     return values
 
 
@@ -122,11 +194,11 @@ def _unit_in_cells(
     if words.empty or numbers.count() > len(words):
         return "", numbers, words
     parts = as_text(words).astype(object).str.extract(r"^([-+]?[\d.,]+)\s*(\D.*)$").dropna()
-    units = parts[1].unique()
-    if len(units) != 1 or unit_key(units[0]) not in FACTORS[name]:
+    found = parts[1].unique()
+    if len(found) != 1 or not size_of(found[0], units.KINDS[name]):
         return "", numbers, words
     values, rest = to_numbers(parts[0], table.decimal)
-    return units[0], numbers.fillna(values), words.drop(parts.index.difference(rest.index))
+    return found[0], numbers.fillna(values), words.drop(parts.index.difference(rest.index))
 
 
 def _west(angles: pd.Series) -> pd.Series:
@@ -154,6 +226,12 @@ def _blank_impossible(
             f"{label} has {plural(len(varied), 'value')} that cannot be in "
             f"{_LIMITS[name][0]}, {first(varied)}. Is it in another unit, or another quantity? "
             f"Give units={{{name!r}: ...}} or columns={{{name!r}: ...}}."
+        )
+    below = raw[(raw < -_TINY) & ~raw.abs().isin(_NINES)]
+    if name == "hs" and below.nunique() > 5 and too_many(len(below), raw.count()):
+        raise DataError(
+            f"{label} has {plural(len(below), 'negative value')}, {first(below)}, so it is no wave "
+            "height. For a water level or a surge, name it in columns={'water_level': ...}."
         )
     if name in ("hs", "wind_speed"):
         for code in np.array(_NINES)[np.less_equal(_NINES, raw.max())]:

@@ -1,4 +1,4 @@
-"""Which column is which variable, with the habits of NDBC's, NORA10's and ERA5's files."""
+"""Which column is which variable, by the common names and by those of the file's provider."""
 
 import re
 from collections.abc import Sequence
@@ -8,42 +8,49 @@ import numpy as np
 
 from metocean_edu._errors import DataError
 from metocean_edu.records.reading.cells import to_numbers
-from metocean_edu.records.reading.headings import VARIABLES, Meaning, key, meaning, meanings
+from metocean_edu.records.reading.headings import (
+    MAIN,
+    PROVIDED,
+    VARIABLES,
+    WAVES,
+    Meaning,
+    bare,
+    main_of,
+    meaning,
+    meanings,
+)
 from metocean_edu.records.reading.layout import no_height, position
-from metocean_edu.records.reading.table import Column, Log, Options, Table, listed, quote
+from metocean_edu.records.reading.providers import PROVIDERS
+from metocean_edu.records.reading.table import Column, Log, NoRecord, Options, Table, listed, quote
 
-# NDBC's "Measurement Descriptions and Units": missing data are MM in real-time files, and in
-# historical ones a number of nines that depends on the column.
-_NDBC_CODES = {
-    **dict.fromkeys(["WSPD", "GST", "WVHT", "DPD", "APD", "VIS", "PTDY", "TIDE"], 99),
-    **dict.fromkeys(["WDIR", "MWD", "ATMP", "WTMP", "DEWP"], 999),
-    "PRES": 9999,
-}
-_NDBC_OLD_NAMES = {"WD": "WDIR", "BAR": "PRES", "BARO": "PRES"}
-_NORA10 = "HS TP TM DIRP DIRM HS TP DIRP HS TP DIRP"
-_NORA10_PARTS = [""] * 5 + ["_WINDSEA"] * 3 + ["_SWELL"] * 3
-_NOT_QUITE = {
-    "mwp": "the energy period, which is longer than Tm01",
-    "vtm10": "the energy period, which is longer than Tm01",
+_REMARKS = {
+    "mwp|vtm10": "the energy period, which is longer than Tm01",
     "waveheight": "assumed to be the significant one",
 }
+_PEAK = re.compile(r"peak|pico|dominant|maximum|^(?:dirp|pdir|dp|thp|vped|pwd|wavedp|wpdi)$")
+_COMPONENTS = (("u10", "v10"), ("uwnd", "vwnd"), ("eastwardwind", "northwardwind"))
 
 
 def apply_conventions(table: Table, log: Log) -> Table:
-    """Blank NDBC's codes, and name NORA10's wind sea and swell, which repeat HS and TP."""
-    columns = list(table.columns)
-    headings = [column.heading.upper() for column in columns]
-    if "WVHT" in headings and len(set(headings) & set(_NDBC_CODES)) > 2:
-        for place, heading in enumerate(_NDBC_OLD_NAMES.get(h, h) for h in headings):
-            numbers, words = to_numbers(columns[place].values, table.decimal)
-            if heading in _NDBC_CODES and words.empty:
-                values = numbers.mask(numbers == _NDBC_CODES[heading])
-                columns[place] = replace(columns[place], heading=heading, values=values)
-        log.notes.append("It has NDBC's columns, so each one's own run of nines is missing.")
-    if _NORA10 in " ".join(headings):
-        for place, part in enumerate(_NORA10_PARTS, headings.index("HS")):
-            columns[place] = replace(columns[place], heading=columns[place].heading + part)
-    return replace(table, columns=columns)
+    """Find the file's providers, and apply their headings and their codes for missing values."""
+    columns, keys = list(table.columns), [bare(column.heading) for column in table.columns]
+    providers = [own for own in PROVIDERS if own.wrote(keys, table.preamble)]
+    providers.sort(key=lambda own: not own.signs)
+    for provider in providers:
+        for old, new in provider.rename.items():
+            headings, run = [column.heading.upper() for column in columns], old.split()
+            for start in (i for i in range(len(columns)) if headings[i : i + len(run)] == run):
+                for place, heading in enumerate(new.split(), start):
+                    columns[place] = replace(columns[place], heading=heading)
+        for place, column in enumerate(columns):
+            if (code := provider.missing.get(heading := column.heading.upper())) is not None:
+                numbers, words = to_numbers(column.values, table.decimal)
+                if words.empty:
+                    values = numbers.mask(numbers == code)
+                    columns[place] = replace(column, heading=heading, values=values)
+        if provider.missing:
+            log.notes.append(f"It has {provider.name}'s columns, each with its own missing code.")
+    return replace(table, columns=columns, providers=providers)
 
 
 def named_columns(table: Table, wanted: Sequence[str | int]) -> list[Column]:
@@ -52,8 +59,9 @@ def named_columns(table: Table, wanted: Sequence[str | int]) -> list[Column]:
     found = []
     for item in wanted:
         place = position(headings, item)
-        if place is None and isinstance(item, str):
-            place = position(headings, _NDBC_OLD_NAMES.get(item.upper(), ""))
+        for provider in table.providers:
+            if place is None and isinstance(item, str):
+                place = position(headings, provider.rename.get(item.upper(), ""))
         if place is None:
             raise DataError(f"No column is {item!r}. The headings are {listed(headings)}.")
         found.append(table.columns[place])
@@ -62,46 +70,106 @@ def named_columns(table: Table, wanted: Sequence[str | int]) -> list[Column]:
 
 def choose_variables(
     table: Table, times: Sequence[Column], options: Options, log: Log
-) -> dict[str, Column]:
-    """Return the column of each variable that the file has. `times` are not among them."""
+) -> tuple[dict[str, Column], set[str]]:
+    """Return the column of each variable that the file has. `times` are not among them.
+
+    With them come the variables that only a provider's names gave. Their columns also stay under
+    their own headings, where programs may look for them.
+    """
     chosen = {
         name: named_columns(table, [wanted])[0]
         for name, wanted in options.columns.items()
         if name != "time" and wanted is not None
     }
-    headings = [column.heading for column in table.columns]
-    free = [
-        (column, _interpret(column, found, headings))
+    headings, provided = [column.heading for column in table.columns], set()
+    common = {
+        column: _interpret(column, found, headings)
         for column, found in zip(table.columns, meanings(headings), strict=True)
         if column not in (*chosen.values(), *times)
-    ]
-    for name in VARIABLES:
-        rivals = [(found.rank, column) for column, found in free if found.name == name]
-        if name in options.columns or not rivals:
+    }
+    meant = {column: _by_provider(column, found, table) for column, found in common.items()}
+    for name in (name for name in VARIABLES if name not in options.columns):
+        if not (best := _best(name, meant)):
             continue
-        best = [column for rank, column in rivals if rank == min(rank for rank, _ in rivals)]
+        usual = [own for own in _best(name, common) if common[own].rank < PROVIDED]
         if not all(column.values.equals(best[0].values) for column in best):
-            places = [table.columns.index(column) for column in best]
-            example = best[0].heading if best[0].heading != best[1].heading else places[0]
-            raise DataError(
-                f"Each of {listed([c.heading for c in best])} may be {name}. Choose one by its "
-                f"heading or its place from 0, as in columns={{{name!r}: {example!r}}}."
-            )
+            if name.startswith("wind") and "hs" in chosen:
+                best.sort(key=lambda column: column.values.isna().all())
+                log.notes.append(f"{len(best)} columns may be {name}, and the first was taken.")
+            elif best[0] in usual or not main_of(chosen):
+                raise _rivalry(name, best, table)
+            else:
+                log.notes.append(f"Left {name} unread. {_rivalry(name, best, table)}")
+                continue
         chosen[name] = best[0]
-        if remark := _NOT_QUITE.get(_bare(best[0].heading)):
-            log.notes.append(f"{name} is from {quote(best[0].heading)}, {remark}.")
-    if "hs" not in chosen:
-        raise DataError(no_height(headings, options))
-    for name, column in _wind_from_components(table).items():
+        provided |= {name} if best[0] not in usual else set()
+        log.notes += _remarks(name, best[0], table)
+    for name, column in _derived(table).items():
         if name not in chosen and name not in options.columns:
             chosen[name] = column
-    return {name: chosen[name] for name in VARIABLES if name in chosen}
+    if "hs" not in chosen and "hs" not in options.columns:
+        if not main_of(chosen) or (
+            set(chosen) & set(WAVES[1:4]) and not set(options.columns) & set(MAIN)
+        ):
+            raise NoRecord(no_height(headings, options))
+        if "direction" in chosen and "direction" not in options.columns and "wind_speed" in chosen:
+            chosen.setdefault("wind_direction", chosen.pop("direction"))
+    if not main_of(chosen):
+        raise NoRecord(no_height(headings, options))
+    unread = [own.heading for own in meant if "period" in bare(own.heading)]
+    if unread and "hs" in chosen and not set(chosen) & set(WAVES[1:4]):
+        log.notes.append(
+            f"{quote(unread[0])} does not say which period it is. If you know, name it as 'tp', "
+            "'tm' or 'tz' in columns=."
+        )
+    return {name: chosen[name] for name in VARIABLES if name in chosen}, provided
+
+
+def _best(name: str, meant: dict[Column, Meaning]) -> list[Column]:
+    """Return the columns with the best claim to be a variable."""
+    ranks = {column: found.rank for column, found in meant.items() if found.name == name}
+    return [column for column, rank in ranks.items() if rank == min(ranks.values())]
+
+
+def _rivalry(name: str, rivals: Sequence[Column], table: Table) -> DataError:
+    first = rivals[0].heading
+    example = first if first != rivals[1].heading else table.columns.index(rivals[0])
+    return DataError(
+        f"Each of {listed([c.heading for c in rivals])} may be {name}. Choose one by its "
+        f"heading or its place from 0, as in columns={{{name!r}: {example!r}}}."
+    )
+
+
+def _by_provider(column: Column, found: Meaning, table: Table) -> Meaning:
+    """Let the file's own provider overrule the common names, and any other only add to them."""
+    for provider in table.providers:
+        keys = [bare(column.heading)] + [bare(column.description)] * (not provider.signs)
+        for name, place in filter(None, map(provider.variable_of, keys)):
+            if provider.signs:  # a column that is mostly empty gives way to a full one
+                sparse = column.values.notna().mean() < 0.5
+                return Meaning(name, place + 10 * sparse - PROVIDED)
+            if not found.name or found.rank >= PROVIDED:
+                return Meaning(name, PROVIDED + place)
+    return found
+
+
+def _remarks(name: str, column: Column, table: Table) -> list[str]:
+    """Say where a column is not quite the variable that it stands for."""
+    keys = bare(column.heading), bare(column.description)
+    remarks = _REMARKS | {k: text for own in table.providers for k, text in own.remarks.items()}
+    found = [text for pattern, text in remarks.items() if re.fullmatch(pattern, keys[0] or " ")]
+    found += [
+        text for pattern, text in remarks.items() if name == "tm" and re.fullmatch(pattern, keys[1])
+    ]
+    if name == "direction" and any(map(_PEAK.search, keys)):
+        found.append("the direction at the spectrum's peak, and not the mean one")
+    return [f"{name} is from {quote(column.heading)}, {text}." for text in found[:1]]
 
 
 def _interpret(column: Column, found: Meaning, headings: Sequence[str]) -> Meaning:
     """Let a standard name stand in for an unknown heading, and overrule a misleading one."""
     described, about = meaning(column.description), column.description.lower()
-    names, name = set(map(_bare, headings)), _bare(column.heading)
+    names, name = set(map(bare, headings)), bare(column.heading)
     part = ("swell" in about) != bool(re.search("wind.(?:wave|sea|and)", about))
     era5 = "swh" in names and column.heading.startswith(("u10", "tp"))
     if (
@@ -114,37 +182,24 @@ def _interpret(column: Column, found: Meaning, headings: Sequence[str]) -> Meani
         or (column.heading == "SwH" and "wvht" in names)
     ):
         return Meaning()  # a part of the wind or of the sea, ERA5's rain, or NDBC's swell
-    if described.name in VARIABLES and described.name != found.name:
+    vague = (described.name, found.name) == ("tm", "tz") and described.rank == 1  # "mean period"
+    if described.name in VARIABLES and described.name != found.name and not vague:
         return replace(described, rank=described.rank + 5)
     return found
 
 
-def note_hazards(hs: Column, table: Table, log: Log) -> None:
-    """Point to other columns which say that not every row should be used."""
-    height = re.escape(_bare(hs.heading))
-    flags = re.compile(f"(?:{height})?(?:qc|qcflag|flag|quality|qualityflag)|(?:qc|flag){height}")
-    places = re.compile("(?:station|site|buoy|platform)(?:id|name|code|number)?")
-    for column in table.columns:
-        name = _bare(column.heading)
-        flagged, placed = flags.fullmatch(name), places.fullmatch(name)
-        if (flagged or placed) and column.values[hs.values.notna()].nunique() > 1:
-            what = "quality flags, which were not applied" if flagged else "more than one place"
-            log.doubt(f"{quote(column.heading)} holds {what}. Select the rows by it.")
-
-
-def _bare(heading: str) -> str:
-    return key(re.sub(r"[(\[].*", "", heading))
-
-
-def _wind_from_components(table: Table) -> dict[str, Column]:
-    """ERA5 gives the wind's eastward and northward parts."""
-    parts = {_bare(column.heading): column for column in table.columns}
-    if not {"u10", "v10"} <= set(parts):
-        return {}
-    east, north = (to_numbers(parts[name].values, table.decimal)[0] for name in ("u10", "v10"))
-    east = east.where((east.abs() < 99) & (north.abs() < 99))
-    unit = parts["u10"].unit or meaning(parts["u10"].heading).unit
-    return {
-        "wind_speed": Column("u10 and v10", np.hypot(east, north), unit),
-        "wind_direction": Column("u10 and v10", np.degrees(np.arctan2(-east, -north)) % 360),
-    }
+def _derived(table: Table) -> dict[str, Column]:
+    """Return the wind from its eastward and northward parts, and Tp from a peak frequency."""
+    parts = {bare(name): own for own in table.columns for name in (own.description, own.heading)}
+    found = {}
+    if "fp" in parts and "hs" in parts:
+        frequency = to_numbers(parts["fp"].values, table.decimal)[0]
+        found["tp"] = Column("1 / fp", (1 / frequency.where(frequency.between(0.02, 2))).round(2))
+    for pair in [names for names in _COMPONENTS if set(names) <= set(parts)][:1]:
+        east, north = (to_numbers(parts[name].values, table.decimal)[0] for name in pair)
+        east = east.where((east.abs() < 99) & (north.abs() < 99))
+        unit = parts[pair[0]].unit or meaning(parts[pair[0]].heading).unit
+        heading, angle = " and ".join(pair), np.degrees(np.arctan2(-east, -north)) % 360
+        found["wind_speed"] = Column(heading, np.hypot(east, north), unit)
+        found["wind_direction"] = Column(heading, angle.mask((east == 0) & (north == 0)))
+    return found

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from metocean_edu.records.reading.table import Column, Log, first, quote
 _ZONES = {"": 0, "Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2}
 _ZONES |= {"EET": 2, "EEST": 3, "EST": -5, "EDT": -4, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
 _ZONES |= {"HST": -10, "JST": 9, "AWST": 8, "AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
+TAKEN_AS_UTC = "Times with no zone were taken as UTC."
 _OFFSET = re.compile(r"([A-Z]*)(?:([+-]?)(\d\d?)(?::?(\d\d)|(\.\d+))?H?)?")
 _PLACE = r"\b(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific)/[\w/-]+"
 _NOT_A_ZONE = r"(?i)\b(?:[ymdhst]+|mi|min|mmm|date|time|iso ?(?:8601)?|\w+ since .*|unix|epoch)\b"
@@ -44,6 +46,11 @@ def stated_zone(columns: Iterable[Column], preamble: str) -> tuple[str, str]:
             return ("", text) if np.isnan(offset_hours(rest)) else (rest, "")
         if re.fullmatch(r"[−-]\d\d:\d\d", text):
             return text, ""
+    cells = [line.split(",") for line in preamble.split("\n") if line]
+    for headings, row in pairwise(cells):  # as Open-Meteo states it
+        offset = dict(zip(headings, row, strict=False)).get("utc_offset_seconds", "")
+        if re.fullmatch(r"-?\d+", offset):
+            return f"{int(offset) / 3600:+g}", ""
     return "", next(filter(_IN_A_TITLE.search, preamble.split("\n")), "")
 
 
@@ -57,9 +64,8 @@ def to_utc(
         groups = list(times.groupby(zones.to_numpy(object), sort=False))
     if not default and not all(zone for zone, _ in groups):
         if hint:
-            log.doubt(f"It says {quote(hint)}, but its times were taken as UTC. Give timezone=.")
-        else:
-            log.notes.append("Times with no zone were taken as UTC.")
+            log.doubt(hint)
+        log.notes.append(TAKEN_AS_UTC)
     parts = [_from_zone(part, zone or default, default) for zone, part in groups]
     return pd.concat(parts).reindex(times.index) if parts[1:] else parts[0]
 

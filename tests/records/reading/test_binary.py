@@ -60,7 +60,7 @@ def archive(name, content):
 
 
 def test_bad_archives(read):
-    with pytest.raises(me.DataError, match="Unpack it"):
+    with pytest.raises(me.DataError, match=r"data\.nc: It is not a record"):
         read(archive("data.nc", "x"))
     for content in (workbook(data=ROWS)[:900], archive("xl/workbook.xml", "<")):
         with pytest.raises(me.DataError, match="damaged workbook"):
@@ -148,7 +148,7 @@ def test_netcdf_that_is_no_record(read, netcdf):
     grid = xr.concat([era5(), era5().assign_coords(latitude=[61.0])], "latitude")
     model_year = {"units": "days since 2000-01-01", "calendar": "360_day"}
     cases = {
-        "several points.*isel": netcdf(grid),
+        "several points.*latitude 60 to 61.*at=": netcdf(grid),
         "no time axis": netcdf(era5().drop_vars("valid_time")),
         "360_day": netcdf(era5().assign_coords(valid_time=("valid_time", [0, 1, 2], model_year))),
         "on land": netcdf(era5() * np.nan),

@@ -114,8 +114,7 @@ def test_what_would_be_misread_is_refused(read, text, cause, options):
     [
         (two("Time (CET/CEST),hs", 1), "timezone="),
         ("# timezone: Europe/Oslo\n" + two("time,hs", 1), "timezone="),
-        (two("TIME,VHM0,VHM0_QC", "1.5,1", "16.6,4"), "quality flags"),
-        (two("time,station_id,hs", "M2,1", "M3,2"), "more than one place"),
+        (two("time,hs,hs_flag", "1.5,1", "16.6,4"), "quality flags"),
         ("2020-01-12 23:00,7.6\n" + two("time,hs", 1), "1 row above the header"),
         ("x;hs (mm)\n1;1.500\n", "reaches 5 cm"),
     ],

@@ -108,7 +108,9 @@ def test_usual_names_are_recognised(read, heading, name):
 
 
 def test_other_columns_are_kept_and_are_not_taken_for_ours(read):
-    record = read("Hs swell,Hmax,Hs (swell),Hs,Hs_QC,ship\n1,2,3,4,5,=A1\n1,-999,3,4,5,\n")
+    record = read(
+        "Hs swell,Hmax,Hs (swell),Hs,Hs_QC,ship\n1,2,3,4,5,=A1\n1,-999,3,4,5,\n", keep_flagged=True
+    )
     assert record.iloc[0].to_dict() == {
         **{"hs": 4, "Hs swell": 1, "Hmax": 2, "Hs (swell)": 3, "Hs_QC": 5, "ship": "=A1"}
     }
