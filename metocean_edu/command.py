@@ -135,6 +135,8 @@ def in_flags(message: str) -> str:
         return " ".join(f"{name} {word(item)}" for item in items) or name
 
     for pattern, replacement in (
+        (r": the event pickers [^.]* where=", ""),
+        (r"use (Events\([^)]*\))", r"analyse them in Python, with me.\1"),
         (r"prior=me\.Normal\(location=(\S+), scale=([\d.]+)\)", r"--prior \1 \2"),
         (r"dayfirst=(True or (dayfirst=)?False)?", "--dayfirst or --no-dayfirst"),
         (r"(?:\b(columns|units)=)?\{('\w+': [^{}]*)\}", mapping),

@@ -182,7 +182,7 @@ def monte_carlo(
         if not stderr < 0.2 * probability:
             warn(
                 f"With {plural(failures, 'failure')} in {n:,} samples, the probability is unsure. "
-                "Raise n_samples, or use sampling='importance'."
+                + ("Use sampling='importance'." if sampling == "plain" else "Raise n_samples.")
             )
     return MonteCarlo(float(min(probability, 1)), tuple(notes), float(stderr), failures)
 

@@ -105,7 +105,7 @@ def _check_size(count: int, default: bool, exceedances: float, kept: float) -> N
         )
     if count > _MOST_DRAWN or kept > 4 * _USUALLY_KEPT:
         raise FitError(
-            f"This would take {count:,} samples. Use sampling='tail', or a smaller n_samples."
+            f"This would take {count:,} samples. Leave out n_samples, and use sampling='tail'."
         )
 
 

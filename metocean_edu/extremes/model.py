@@ -14,6 +14,7 @@ from metocean_edu._inputs import Array, Seed, as_finite, as_numbers, as_positive
 from metocean_edu.extremes.events import Events, too_few
 from metocean_edu.extremes.uncertainty import bootstrap_scheme, quantities
 from metocean_edu.records.ties import true_threshold
+from metocean_edu.univariate.advice import LOCATION, Advice
 from metocean_edu.univariate.families.base import Family
 from metocean_edu.univariate.families.extreme import ExcessForm
 from metocean_edu.univariate.fit_result import LIKELIHOOD_METHODS, Fit
@@ -25,6 +26,12 @@ from metocean_edu.univariate.profile import GIVE_WAY, Profile
 from metocean_edu.univariate.resampling import Bootstrap, Scheme
 
 _BOOTSTRAPS = {"bootstrap": "percentile", "bca": "bca", "studentised": "studentised"}
+_THRESHOLD = Advice("Raise the threshold to just below that value.", LOCATION)
+_CALMS = Advice(
+    "If those are calms, leave them out with where=data > 0 when you make the events.",
+    "^If those are calms",
+)
+_COMPARE = Advice("Compare with events that are made with where=data > 0.", r"data\[data > 0\]")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -97,7 +104,9 @@ class ExtremeModel(Fit):
 
     def profile(self, years: float, values: ArrayLike) -> pd.Series:
         """Return the profile log-likelihood of a return value at `values`, less its maximum."""
-        self._needs_likelihood("A profile")
+        self._needs_likelihood(
+            "A profile", "Use interval(years), which chooses a method that suits it."
+        )
         estimate = float(self.return_value(as_finite(years, "years")))
         profile = Profile.of_quantile(self, 1 / (self.events.per_year * years))
         x = as_numbers(values, "values").ravel()
@@ -134,7 +143,9 @@ class ExtremeModel(Fit):
             The level, the number of resamples, the seed, and the number of processes.
         """
         if self.method == "bayes":
-            raise DataError("A Bayesian fit has its own intervals: use method='posterior'.")
+            raise DataError(
+                "A Bayesian fit has its own intervals: use interval(years, method='posterior')."
+            )
         if method is None:
             method = _BOOTSTRAPS.get(self._default_interval(), "percentile")
         if method == "studentised":
@@ -208,11 +219,13 @@ class ExtremeModel(Fit):
         why = f"with {rate:.4g} events a year, rate × years must exceed 1"
         return check_periods(years, 1 / rate, why)
 
-    def _needs_likelihood(self, what: str) -> None:
+    def _needs_likelihood(
+        self, what: str, remedy: str = "Leave out method= to get one that suits it."
+    ) -> None:
         if self.method not in LIKELIHOOD_METHODS or self._covariance is None:
             raise FitError(
                 f"{what} needs a maximum likelihood fit with standard errors, which "
-                f"{self._name()} is not. Leave out method= to get one that suits it."
+                f"{self._name()} is not. {remedy}"
             )
 
     def _warn_of_dependence(self) -> None:
@@ -291,7 +304,8 @@ def fit_extremes(
                 raise DataError(f"The location is the events' threshold, {threshold:g}.")
             fixed = {**(fixed or {}), "location": threshold}
     try:
-        fitted = fit(events.values, family, method, fixed=fixed, **options)
+        with _THRESHOLD.given(), _CALMS.given(), _COMPARE.given():
+            fitted = fit(events.values, family, method, fixed=fixed, **options)
     except (DataError, FitError) as error:
         if threshold is None:
             raise
@@ -309,10 +323,12 @@ def fit_extremes(
         )
         warn(doubts[-1])
     parts = {field.name: getattr(fitted, field.name) for field in fields(Fit)}
-    notes = [note for note in fitted.notes if note != fitted._dependence]
+    notes = [_COMPARE.reword(_THRESHOLD.reword(n)) for n in fitted.notes if n != fitted._dependence]
     if events._dependence or fitted._dependence:
         cause = events._dependence or "Successive events are correlated"
-        whole = f"resample={events._units.name!r}" if events._units else "independent events"
+        whole = "independent events"
+        if events._units and method != "bayes":
+            whole = f"a bootstrap with resample={events._units.name!r}"
         parts["_dependence"] = f"{cause}, so intervals are too narrow without {whole}."
         notes.append(parts["_dependence"])
     parts["notes"] = (*events.notes, *doubts, *notes)

@@ -22,6 +22,7 @@ from metocean_edu._inputs import (
 from metocean_edu.extremes.events import Units, exceeds, make_events, too_few
 from metocean_edu.extremes.model import ExtremeModel, fit_extremes
 from metocean_edu.extremes.uncertainty import bootstrap_scheme, delta, return_values
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.fitting import FEWEST_VALUES
 from metocean_edu.univariate.intervals import symmetric_table
@@ -180,7 +181,8 @@ def fit_pooled(peaks: ArrayLike, *, threshold: float, record_years: float) -> Po
         notes=notes,
         dependence="The sites share their storms",
     )
-    model = fit_extremes(events, GPD)
+    with Advice("Look for a cap on the peaks, or lower the threshold.").given():
+        model = fit_extremes(events, GPD)
     parts = {field.name: getattr(model, field.name) for field in fields(model)}
     return PooledModel(**parts, _sites=table, _record_years=record_years)
 

@@ -16,6 +16,7 @@ from metocean_edu.joint.curves import Curve, Link
 from metocean_edu.joint.link_fitting import fit_link
 from metocean_edu.joint.model import JointModel, Origin, prefixed
 from metocean_edu.joint.rows import check_names, complete_rows
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.distribution import Distribution, one_distribution
 from metocean_edu.univariate.families.classical import LogNormal
 from metocean_edu.univariate.families.weibull import Weibull3
@@ -90,7 +91,9 @@ class ConditionalModel(JointModel):
         the rows. These are the points that ``method="binned"`` fits.
         """
         k = self._position(name)
-        return self._binning.table(self._fit().rows.iloc[:, : k + 1], self.links[k - 1])
+        again = "At least 4 are needed: fit again with another bin_width, or a lower min_count."
+        with Advice(again).given():
+            return self._binning.table(self._fit().rows.iloc[:, : k + 1], self.links[k - 1])
 
     def _position(self, name: str | None) -> int:
         return self.names.index(one_of(name or self.names[-1], self.names[1:], "linked variable"))
@@ -235,8 +238,9 @@ def _doubt_bins(model: ConditionalModel, rows: pd.DataFrame) -> None:
     x = rows.to_numpy()
     for k, name in enumerate(model.names[1:], 1):
         scores = pd.Series(model._to_normal(x[:, : k + 1])[:, k])
+        other = "method='mle'" if model.links[k - 1].family._regular else "another family"
         if impossible := int((~np.isfinite(scores)).sum()):
-            warn(f"The binned curves rule out {impossible:,} values of {name}. Try method='mle'.")
+            warn(f"The binned curves rule out {impossible:,} values of {name}. Try {other}.")
         scores = scores[np.isfinite(scores)]
         fifths = scores.groupby(pd.qcut(x[scores.index, k - 1], 5, duplicates="drop").codes)
         slack = 3 / np.sqrt(fifths.size())
@@ -244,7 +248,7 @@ def _doubt_bins(model: ConditionalModel, rows: pd.DataFrame) -> None:
         if (shifted | (np.log(fifths.std()).abs() > 0.4 + slack)).any():
             warn(
                 f"The binned curves miss the centre or the spread of {name} over much of the data. "
-                "Plot them, and use other curves or method='mle'."
+                f"Plot them, and use other curves or {other}."
             )
 
 

@@ -70,7 +70,10 @@ def fit_copula(
         rows = complete_rows([x, y], names)
         recipes = _recipes(margins, margin_method, rows)
         if method == "mle" and any(recipe.method != "mle" for recipe in recipes):
-            raise DataError("method='mle' fits the margins too, so they can have no other method.")
+            raise DataError(
+                "method='mle' fits the margins too, so they can have no other method. "
+                "Use method='two_step'."
+            )
         refit = partial(_estimate, recipes, search, method)
         model = refit(rows)
     by_likelihood = method in _BY_LIKELIHOOD and all(recipe.by_likelihood for recipe in recipes)
@@ -107,7 +110,9 @@ def fit_pair_copulas(
         raise DataError("copulas must be a list of three classes, such as me.copulas.Gaussian.")
     searches = [Search.of(choice) for choice in copulas]
     if any(search.singular for search in searches):
-        raise DataError("A pair-copula fit needs densities, and MarshallOlkin is singular.")
+        raise DataError(
+            "A pair-copula fit needs densities, and MarshallOlkin is singular. Use another copula."
+        )
     one_of(method, ("pseudo", "tau", "distance"), "method")
     with keep_warnings() as notes:
         rows = complete_rows([x, y, z], names)
@@ -141,6 +146,11 @@ def compare_copulas(
     """
     if not isinstance(copulas, Iterable) or not (searches := [*map(Search.of, copulas)]):
         raise DataError("copulas must be a list of classes, such as me.copulas.Gumbel.")
+    if any(search.singular for search in searches):
+        raise DataError(
+            "MarshallOlkin puts probability on a curve, so it has no likelihood and no AIC. "
+            "Leave it out here, and fit it with fit_copula."
+        )
     pairs = Pairs(*map(rank_scores, complete_rows([x, y], ["x", "y"]).to_numpy().T))
     rows = run_pieces(partial(_score, pairs), searches, n_jobs=n_jobs, label="Fitting copulas")
     table = pd.DataFrame(rows, index=[row["copula"]._label() for row in rows])
@@ -230,10 +240,11 @@ def _all_at_once(
 
     start = np.concatenate([*starts, own])
     found, last = parts(optimise.maximise_sum(terms, counts, start) if start.size else start)
-    checked = [
-        fit._problem.accept(dist.params) if fit and fit.n_params else dist
-        for dist, fit in zip(found, fits, strict=True)
-    ]
+    with marginal.BY_HAND.given():
+        checked = [
+            fit._problem.accept(dist.params) if fit and fit.n_params else dist
+            for dist, fit in zip(found, fits, strict=True)
+        ]
     return checked, search.accept(last)
 
 

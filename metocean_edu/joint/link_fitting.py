@@ -6,12 +6,13 @@ from functools import cached_property, partial
 import numpy as np
 import pandas as pd
 
-from metocean_edu._errors import DataError, FitError, warn
+from metocean_edu._errors import DataError, FitError, about, warn
 from metocean_edu._inputs import Array
 from metocean_edu.joint.bins import Binning
 from metocean_edu.joint.curves import FORMS, Curve, Link
 from metocean_edu.joint.rows import distinct
 from metocean_edu.univariate import optimise
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.estimators.problem import Problem
 from metocean_edu.univariate.fitting import check_sample
 from metocean_edu.univariate.sample import Sample
@@ -160,11 +161,8 @@ def fit_link(
 def _fit(rows: pd.DataFrame, link: Link, binning: Binning | None) -> tuple[Link, int]:
     (*earlier, name), family, data = list(rows), link.family, rows.to_numpy()
     whole = Problem(family, Sample.of(data[:, -1]), family._held)
-    try:
+    with about(f"For {name}"), Advice("Or change the link's family.").given():
         check_sample(whole)
-    except DataError as error:
-        cause = str(error).partition(" If those are calms")[0]  # whose advice is for me.fit
-        raise DataError(f"For {name}: {cause} Drop such rows, or change the family.") from error
     if not family._regular and binning is None:
         raise DataError(f"The likelihood of {family.__name__} has corners. Use method='binned'.")
     guess, searches = {**whole._guesses[0], **family._held}, {}

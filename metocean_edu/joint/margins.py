@@ -7,12 +7,15 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from metocean_edu._errors import DataError, about, warn
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.distribution import Distribution, one_distribution
 from metocean_edu.univariate.families.base import Family, Params
 from metocean_edu.univariate.fit_result import LIKELIHOOD_METHODS, Fit
 from metocean_edu.univariate.fitting import fit
 
 Choice: TypeAlias = type[Family] | Fit | Distribution
+
+BY_HAND = Advice("{} Do that in me.fit, and pass its result as the margin.")
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,10 @@ class Margin:
         if isinstance(choice, type):
             return cls(choice, method)
         if method != "mle":
-            raise DataError("margin_method is for a family. A fit or a distribution has its own.")
+            raise DataError(
+                "margin_method is for a family. A fit or a distribution has its own. Leave it out, "
+                "and pass a fit for each margin that needs a method."
+            )
         if not isinstance(choice, Fit):
             return cls(one_distribution(choice, "A margin"))
         sample, ours = choice._problem.sample, column.value_counts()
@@ -46,14 +52,14 @@ class Margin:
     def by_likelihood(self) -> bool:
         return self.method in LIKELIHOOD_METHODS
 
-    def fit(self, column: pd.Series) -> tuple[Distribution, Fit | None]:
+    def fit(self, column: pd.Series, advice: Advice = BY_HAND) -> tuple[Distribution, Fit | None]:
         """Return the margin, and its fit unless it is held."""
         if isinstance(self.source, Distribution):
             lower, upper = self.source.support()
             if outside := int(((column < lower) | (column > upper)).sum()):
                 warn(f"The margin of {column.name} rules out {outside:,} of its values.")
             return self.source, None
-        with about(f"The margin of {column.name}"):
+        with about(f"The margin of {column.name}"), advice.given():
             found = fit(column, self.source, self.method, fixed=self.fixed, **self.options)
         return found.dist, found
 

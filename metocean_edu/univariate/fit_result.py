@@ -108,7 +108,7 @@ class Fit(Scored):
                 warn(irregular)
         for name, limit in table.lower.items():
             if limit <= 0 and name in self.dist._positive:
-                warn(f"The interval for the {name} reaches below zero. Try method='bayes'.")
+                warn(f"The interval for the {name} reaches below zero. Fit with method='bayes'.")
         if self._dependence:
             warn(self._dependence)
         return table

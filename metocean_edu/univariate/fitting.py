@@ -201,7 +201,7 @@ def check_sample(problem: Problem) -> None:
     outside = tops < floor if closed else tops <= floor
     if outside.any():
         advice = (
-            "If those are calms, fit data[data > 0] and state their share, or use "
+            "If those are calms, keep only the rows where data > 0, and state their share. Or use "
             "method='grouped' with resolution=, which reads 0 as less than half a step."
             if sample.values[0] == floor == 0
             else "Look for fill values, or choose a family or a location that allows them."
@@ -233,7 +233,8 @@ def _doubts(problem: Problem, method: str, found: Estimate) -> list[str]:
             )
     if tops[-1] <= upper < np.inf and dist._regular and (light := surprise(dist, sample)):
         doubts.append(f"{light} It ends at {upper:.4g}.")
-    return doubts + (found.chains._remarks() if found.chains is not None else [])
+    unsettled = found.chains._remarks() if found.chains is not None else []
+    return doubts + [f"{remark} If that fails, give a narrower prior=." for remark in unsettled]
 
 
 def surprise(dist: Family, sample: Sample) -> str | None:

@@ -70,8 +70,7 @@ class Chains(Result):
         return [
             f"The chains have not converged: R-hat reaches {r_hat.max():.2f} (at most "
             f"{_MOST_R_HAT} is wanted) and the effective sample size falls to "
-            f"{effective.min():.0f} (at least {_LEAST_EFFECTIVE}). Raise n_draws, or use a "
-            "narrower prior."
+            f"{effective.min():.0f} (at least {_LEAST_EFFECTIVE}). Raise n_draws."
         ]
 
 

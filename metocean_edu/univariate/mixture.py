@@ -12,12 +12,16 @@ from metocean_edu._errors import DataError, FitError, about
 from metocean_edu._inputs import Array, as_count, as_probabilities, clean, split_groups
 from metocean_edu._parallel import progress
 from metocean_edu._results import Result, read_only
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.distribution import Distribution, Value
 from metocean_edu.univariate.estimators.problem import Problem
 from metocean_edu.univariate.families.base import Family
 from metocean_edu.univariate.families.classical import LogNormal, Normal
-from metocean_edu.univariate.fitting import FEWEST_VALUES, estimate, fit
+from metocean_edu.univariate.fitting import FEWEST_VALUES, check_sample, fit
 from metocean_edu.univariate.sample import Sample
+
+_BY_HAND = Advice("{} Do that in me.fit for each group, and join the dist of each with me.Mixture.")
+_HIDDEN = Advice("Or use Normal.")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -113,7 +117,7 @@ def fit_mixture(
         names, counts = np.unique(labels, return_counts=True)
         parts = []
         for name in names:
-            with about(f"In the group {name}"):
+            with about(f"In the group {name}"), _BY_HAND.given():
                 parts.append(fit(values[labels == name], family).dist)
         return Mixture(parts, counts / counts.sum())
     if groups is not None or n_components is None:
@@ -122,7 +126,8 @@ def fit_mixture(
         raise DataError("Hidden groups need Normal or LogNormal. Other families need groups=.")
     k = as_count(n_components, "n_components")
     sample = Sample.of(clean(data, at_least=FEWEST_VALUES * k))
-    estimate(Problem(family, sample, {}), "mle", {})  # refuses data outside the support
+    with _HIDDEN.given():
+        check_sample(Problem(family, sample, {}))
     return _expectation_maximisation(sample, family, k)
 
 

@@ -148,7 +148,10 @@ class Scheme:
         one_of(method, METHODS, "bootstrap method")
         tail, (estimate, stderr) = tail_of(level), self.observed
         if method == "bca" and self.simulate is not None:
-            raise DataError("BCa resamples the data. With a model, use 'studentised'.")
+            raise DataError(
+                "BCa resamples the data, and cannot draw from a model. Leave out model= or "
+                "resample=, whichever you gave."
+            )
         if self.n_units < 5:
             raise DataError(f"A bootstrap needs 5 values, storms or years, not {self.n_units}.")
         pieces = seeded_pieces(as_count(n_resamples, "n_resamples", 2), self.batch, rng)
@@ -266,7 +269,8 @@ def bootstrap(
     if groups is None:
         values = clean(data)
         units = np.arange(values.size)
-        if doubt := correlated(values, "Resample whole years, with groups=."):
+        instead = "" if model is None else " in place of model="
+        if doubt := correlated(values, f"Resample whole years, with groups={instead}."):
             warn(doubt)
     else:
         values, labels = split_groups(data, groups)

@@ -156,7 +156,10 @@ def cross_validate(
         options["rng"] = int(generator.integers(2**63))
     whole = fit(values, family, method, fixed=fixed, **options)
     if whole._dependence and np.ndim(folds) == 0:
-        warn("Neighbouring values are correlated, so random folds flatter the fit. Use years.")
+        warn(
+            "Neighbouring values are correlated, so random folds flatter the fit. Use years, as in "
+            "folds=data.index.year."
+        )
 
     def score(name: Any) -> tuple[int, float]:
         held_out = as_sample(values[labels == name], options)

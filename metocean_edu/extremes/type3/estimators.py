@@ -51,7 +51,10 @@ def estimate(data: Data, method: str, bound: float | None) -> GEV:
         "multinomial": lambda gev: -sample.average(sample.log_terms(gev)),
     }
     if method == "multinomial" and sample.classes is None:
-        raise DataError("The multinomial method needs classes. Count the values with np.histogram.")
+        raise DataError(
+            "The multinomial method needs classes. Count the values with counts, edges = "
+            "np.histogram(values), and pass fit_type3(edges, counts)."
+        )
     unit = sample.std * np.sqrt(6) / np.pi
     origin = sample.mean - np.euler_gamma * unit
 
@@ -70,9 +73,10 @@ def estimate(data: Data, method: str, bound: float | None) -> GEV:
         raise FitError("No Type III distribution with this upper bound fits. Raise upper_bound.")
     _, scale, shape = (found := at(optimise.minimise(cost, start, 1e-7))).params.values()
     if shape < _LOWEST_SHAPE + 1e-3:
+        by_moments = bound is None and sample.skewness > -2  # which is that of k = 1
         raise FitError(
             "The fit ran to k = 1: the data end too abruptly for a Type III distribution. "
-            + ("Try method='skewness'." if bound is None else "Raise upper_bound.")
+            + ("Try method='skewness'." if by_moments else _more_room(bound))
         )
     if bound is None and shape > -1e-6:
         _report_limit("The fit keeps improving as the bound w grows")
@@ -93,7 +97,10 @@ def _by_moments(sample: Sample, bound: float | None) -> GEV:
         return (sample.std / (bound - sample.mean)) * (1 + shape * mean) + shape * std
 
     if gap(_LOWEST_SHAPE) > 0:
-        raise FitError("These moments need a k below 1: the data end too abruptly for Type III.")
+        raise FitError(
+            "These moments need a k below 1: the data end too abruptly for Type III. "
+            + _more_room(bound)
+        )
     if gap(0) <= 0:
         limit = Gumbel(location=0, scale=1).skewness()
         _report_limit(
@@ -102,6 +109,10 @@ def _by_moments(sample: Sample, bound: float | None) -> GEV:
     shape = 0.0 if gap(0) <= 0 else optimize.brentq(gap, _LOWEST_SHAPE, 0, xtol=1e-14)
     scale = sample.std / unit(shape).std()
     return GEV(location=sample.mean - scale * unit(shape).mean(), scale=scale, shape=shape)
+
+
+def _more_room(bound: float | None) -> str:
+    return "Give an upper_bound well above them." if bound is None else "Raise upper_bound."
 
 
 def _report_limit(cause: str) -> None:

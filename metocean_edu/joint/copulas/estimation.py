@@ -168,7 +168,7 @@ class Search:
         if method != "tau":
             return self.accept(self.best(pairs, method))
         if self.bounds.shape[1] > 1:
-            raise DataError("One τ cannot fix several parameters. Choose another method.")
+            raise DataError("One τ cannot fix several parameters. Leave out method=.")
         if self.bounds.size == 0:
             return self.families[0]()
         return self.families[0].from_tau(float(stats.kendalltau(pairs.x, pairs.y).statistic))

@@ -21,7 +21,8 @@ def exceedances(x: Array, quantile: float) -> tuple[float, Mask]:
     if above.sum() < FEWEST_EXCEEDANCES or threshold <= 0:
         raise DataError(
             f"The dependence needs {FEWEST_EXCEEDANCES} rows above a quantile that is over 0.5. "
-            f"The {quantile:g} quantile leaves {above.sum()}."
+            f"The {quantile:g} quantile leaves {above.sum()}. "
+            f"{'Raise' if threshold <= 0 else 'Lower'} that quantile."
         )
     return threshold, above
 

@@ -10,12 +10,15 @@ import pandas as pd
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import Array
 from metocean_edu.joint.margins import Margin
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.distribution import Distribution, Value, log_complement
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.sample import Sample
 
 SCALES = ("laplace", "gumbel")
 FEWEST_EXCEEDANCES = 15
+_NO_TAIL = Advice("Look for a cap or a gap in its high values, or change margin_quantile.")
+_ROUNDED = Advice("Spread them within their bins first, with me.spread_ties.", "as the threshold")
 
 
 def to_scale(log_cdf: Array, log_sf: Array, scale: str) -> Array:
@@ -105,9 +108,11 @@ class Semiparametric(Spliced):
         if len(above) < FEWEST_EXCEEDANCES or column.min() == threshold:
             raise DataError(
                 f"{column.name} has {len(above)} values above its {quantile:g} quantile, "
-                f"{threshold:g}. A tail needs {FEWEST_EXCEEDANCES}, and some values below it."
+                f"{threshold:g}. A tail needs {FEWEST_EXCEEDANCES}, and some values below it. "
+                f"{'Lower' if len(above) < FEWEST_EXCEEDANCES else 'Raise'} margin_quantile."
             )
-        tail = Margin(GPD, fixed={"location": threshold}).fit(above)[0]
+        with _ROUNDED.given():
+            tail = Margin(GPD, fixed={"location": threshold}).fit(above, _NO_TAIL)[0]
         body, share = Sample.of(column[column < threshold].to_numpy()), len(above) / len(column)
         ranks = (body.ranks * body.n + 0.5) / (len(column) + 1)
         knots, probabilities = np.r_[body.values, threshold], np.r_[ranks, 1 - share]

@@ -158,5 +158,5 @@ class Problem:
         """Return the error for a fit that has no answer, with the family's advice."""
         return FitError(
             f"{self.family.__name__} could not be fitted to these {self.sample.n:,} values: "
-            f"{reason}. {self.family._advice}"
+            f"{reason}. {self.family._advice(self.sample, self.fixed)}"
         )

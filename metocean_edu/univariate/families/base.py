@@ -35,7 +35,6 @@ class Family(WithMoments):
     _floor_possible: ClassVar[bool] = False  # whether the density at the floor is finite, not 0
     _log_paper: ClassVar[bool] = False  # whether its probability paper has a logarithmic axis
     _regular: ClassVar[bool] = True  # whether the likelihood is smooth at its maximum
-    _advice: ClassVar[str] = "Try another family or method, or fix a parameter."
 
     def __post_init__(self) -> None:
         for name in self._names():
@@ -108,6 +107,11 @@ class Family(WithMoments):
         Return the free parameters and their covariance for each row, or NaN if it has no maximum.
         """
         return None
+
+    @classmethod
+    def _advice(cls, sample: Sample, fixed: Params) -> str:
+        """Say what to try when `sample` has no fit."""
+        return "Try another family. Or choose another method=, or other parameters in fixed=."
 
     def _doubts(self, sample: Sample, free: tuple[str, ...], covering: bool) -> list[str]:
         """Return what is doubtful about this distribution as an estimate from `sample`.

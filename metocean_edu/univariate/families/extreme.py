@@ -24,10 +24,6 @@ class ExtremeForm(Family):
 
     # Below −1 the density is infinite at the upper end point, and so is the likelihood.
     _limits: ClassVar = {"shape": extreme_likelihood.SHAPES}
-    _advice = (
-        "The data do not determine the shape, or they end too abruptly for this family. "
-        "Use more events, or hold the shape, as in fixed={'shape': 0}."
-    )
 
     @property
     def _xi(self) -> Value:
@@ -74,6 +70,15 @@ class ExtremeForm(Family):
         if found is None or np.isnan(found[0]).any():
             return None  # the general search then says what went wrong
         return dict(zip((n for n in cls._names() if n not in fixed), found[0][0], strict=True))
+
+    @classmethod
+    def _advice(cls, sample: Sample, fixed: Params) -> str:
+        if "shape" in fixed or "shape" not in cls._names():
+            return super()._advice(sample, fixed)
+        return (
+            "The data do not determine the shape, or they end too abruptly for this family. "
+            "Use more events, or hold the shape, as in fixed={'shape': 0}."
+        )
 
     def _doubts(self, sample: Sample, free: tuple[str, ...], covering: bool) -> list[str]:
         if "shape" in free and self._xi <= -0.5:
@@ -143,16 +148,34 @@ class ExcessForm(ExtremeForm):
     def _guesses(cls, sample: Sample, fixed: Params) -> list[Params]:
         return [{"scale": sample.mean - fixed["location"], "shape": 0.0}]
 
+    @classmethod
+    def _advice(cls, sample: Sample, fixed: Params) -> str:
+        return _empty_start(sample, fixed["location"], 2) or super()._advice(sample, fixed)
+
     def _doubts(self, sample: Sample, free: tuple[str, ...], covering: bool) -> list[str]:
-        doubts = super()._doubts(sample, free, covering)
-        empty = sample.values[0] - self.location
-        if sample.classes is None and empty > np.ptp(sample.values) / 2 and sample.n >= 10:
-            doubts.append(
-                f"The fit starts at {self.location:g}, far below the smallest value, "
-                f"{sample.values[0]:g}. Pass excesses, or give the threshold as "
-                "fixed={'location': threshold}."
-            )
-        return doubts
+        empty = _empty_start(sample, float(self.location), 0.5 if sample.n >= 10 else 2)
+        if empty and self._xi < 0.5:  # the gap itself makes the shape negative
+            return [empty]
+        return [*super()._doubts(sample, free, covering), *filter(None, [empty])]
+
+
+def _empty_start(sample: Sample, location: float, ranges: float) -> str | None:
+    """Say so if there are no values just above the location, where the density is highest.
+
+    A gap counts if it is so many `ranges` of the data wide. So does one that even a flat density
+    would hardly leave, less the one step that rounding may explain.
+    """
+    values = sample.values
+    lowest = values[0] if sample.classes is None else sample.classes[0][0]
+    wide = lowest - location > ranges * np.ptp(values)
+    gap = max(values[0] - location - np.diff(values).min(), 0)
+    unlikely = (1 - gap / (values[-1] - location)) ** sample.n < 1e-4
+    if not (wide or (unlikely and gap > (sample.mean - location) / 5)):
+        return None
+    return (
+        f"The fit starts at {location:g}, far below the smallest value, {values[0]:g}. "
+        "Pass excesses, or give the threshold as fixed={'location': threshold}."
+    )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

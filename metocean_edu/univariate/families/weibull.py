@@ -11,7 +11,11 @@ from scipy import special, stats
 from metocean_edu._inputs import Array, plural
 from metocean_edu.univariate.distribution import Value, log_complement
 from metocean_edu.univariate.families.base import Family, Params
-from metocean_edu.univariate.families.weibull_likelihood import fit_weibull, fit_weibull3
+from metocean_edu.univariate.families.weibull_likelihood import (
+    fit_weibull,
+    fit_weibull3,
+    hold_location,
+)
 from metocean_edu.univariate.sample import Sample
 
 
@@ -96,10 +100,6 @@ class Weibull3(WeibullForm):
     _floor_name = "location"
     _above_zero = _log_paper = False
     _limits: ClassVar = {"shape": (0.0, 100.0)}
-    _advice = (
-        "A shape that runs off means that the data are skewed to the left: try GEV or Normal. "
-        "A location that sticks to the smallest value can be fixed, as in fixed={'location': 0}."
-    )
 
     def _weibull(self) -> tuple[Value, Value, Value]:
         return self.location, self.scale, self.shape
@@ -119,6 +119,15 @@ class Weibull3(WeibullForm):
         if "location" in fixed:
             return cls._guesses(sample, fixed)[0]
         return fit_weibull3(sample, fixed.get("shape"))
+
+    @classmethod
+    def _advice(cls, sample: Sample, fixed: Params) -> str:
+        advice = (
+            "A shape that runs off means that the data are skewed to the left: try GEV or Normal."
+        )
+        if "location" in fixed:
+            return advice
+        return f"{advice} If the location sticks to the smallest value, {hold_location(sample)}."
 
     def _doubts(self, sample: Sample, free: tuple[str, ...], covering: bool) -> list[str]:
         if "location" not in free:
@@ -218,7 +227,15 @@ class ExponentiatedWeibull(Family):
     _positive = ("scale", "shape", "power")
     _above_zero = _log_paper = True
     _limits: ClassVar = {"shape": (0.05, 1e3), "power": (1e-3, 1e5)}
-    _advice = "The data do not determine all three parameters: fix the power, or try Weibull."
+
+    @classmethod
+    def _advice(cls, sample: Sample, fixed: Params) -> str:
+        if fixed:
+            return super()._advice(sample, fixed)
+        return (
+            "The data do not determine all three parameters: try Weibull. "
+            "Or hold the power, as in fixed={'power': 2}."
+        )
 
     def support(self) -> tuple[Value, Value]:
         return 0.0, np.inf

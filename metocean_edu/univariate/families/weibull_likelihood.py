@@ -68,5 +68,12 @@ def fit_weibull3(sample: Sample, shape: float | None = None) -> dict[str, float]
         "The Weibull3 likelihood has no maximum: it keeps rising as the location nears the "
         f"smallest value ({plural(counts[0], 'observation')} at {lowest:g}), with a shape of 1 or "
         "less. For rounded data use method='grouped' with resolution=; otherwise try "
-        "method='lmoments', or fix the location, as in fixed={'location': 0}."
+        f"method='lmoments', or {hold_location(sample)}."
     )
+
+
+def hold_location(sample: Sample) -> str:
+    """Advise a location that every value lies above."""
+    lowest = sample.values[0]
+    below = 0 if lowest > 0 else lowest - max(sample.std, -lowest) / 10
+    return f"fix the location, as in fixed={{'location': {below:.2g}}}"
