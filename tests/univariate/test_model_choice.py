@@ -65,8 +65,8 @@ def test_each_listed_special_case_is_one(small, large):
         ((me.LogNormal, {}), (me.Weibull3, {})),
         ((me.Gumbel, {}), (me.Gumbel, {})),
         ((me.Gumbel, {"scale": 1}), (me.GEV, {"shape": 0.1})),
-        ((me.Exponential, {"location": -1}), (me.Weibull, {})),
-        ((me.Exponential, {"location": -1}), (me.GPD, {})),
+        ((me.Exponential, {"location": 0.1}), (me.Weibull, {})),
+        ((me.Exponential, {"location": 0.1}), (me.GPD, {})),
     ],
 )
 def test_models_that_are_not_nested_are_refused(simpler, richer):
