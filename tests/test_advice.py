@@ -93,6 +93,11 @@ CASES = {
         r"fixed=\{'location': threshold\}",
         lambda: me.cross_validate(PEAKS, me.GPD, fixed=AT_7, rng=0),
     ),
+    "events in place of values": (
+        lambda: me.fit(STORMS, me.GPD),
+        r"Use fit_extremes\(events, family\)",
+        lambda: me.fit_extremes(STORMS, me.GPD),
+    ),
     "an abrupt end": (
         lambda: me.fit(ABRUPT, me.GPD),
         r"fixed=\{'shape': 0\}",

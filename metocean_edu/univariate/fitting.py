@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from metocean_edu._containers import name_of
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import FLOAT32, Array, as_column, clean, one_of, plural, strays
+from metocean_edu._results import Result
 from metocean_edu.records.directions import warn_of_direction
 from metocean_edu.univariate.estimators import bayes, distance, likelihood, matching, paper
 from metocean_edu.univariate.estimators.problem import Estimate, Problem
@@ -99,6 +100,8 @@ def fit(
     Weibull(scale=2.2828, shape=1.3649)
     """
     held = _check_request(family, method, fixed, options)
+    if isinstance(data, Result) and hasattr(data, "per_year"):
+        raise DataError("These are events, with a rate. Use fit_extremes(events, family).")
     resolution, doubts = options.get("resolution"), list[str]()
     if isinstance(data, GroupedData):
         if method not in ("grouped", "bayes") or resolution is not None:
