@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from metocean_edu._containers import name_of
 from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import FLOAT32, Array, as_column, clean, one_of, plural, strays
+from metocean_edu._results import Result
 from metocean_edu.records.directions import warn_of_direction
 from metocean_edu.univariate.estimators import bayes, distance, likelihood, matching, paper
 from metocean_edu.univariate.estimators.problem import Estimate, Problem
@@ -99,6 +100,8 @@ def fit(
     Weibull(scale=2.2828, shape=1.3649)
     """
     held = _check_request(family, method, fixed, options)
+    if isinstance(data, Result) and hasattr(data, "per_year"):
+        raise DataError("These are events, with a rate. Use fit_extremes(events, family).")
     resolution, doubts = options.get("resolution"), list[str]()
     if isinstance(data, GroupedData):
         if method not in ("grouped", "bayes") or resolution is not None:
@@ -201,7 +204,7 @@ def check_sample(problem: Problem) -> None:
     outside = tops < floor if closed else tops <= floor
     if outside.any():
         advice = (
-            "If those are calms, fit data[data > 0] and state their share, or use "
+            "If those are calms, keep only the rows where data > 0, and state their share. Or use "
             "method='grouped' with resolution=, which reads 0 as less than half a step."
             if sample.values[0] == floor == 0
             else "Look for fill values, or choose a family or a location that allows them."
@@ -233,7 +236,8 @@ def _doubts(problem: Problem, method: str, found: Estimate) -> list[str]:
             )
     if tops[-1] <= upper < np.inf and dist._regular and (light := surprise(dist, sample)):
         doubts.append(f"{light} It ends at {upper:.4g}.")
-    return doubts + (found.chains._remarks() if found.chains is not None else [])
+    unsettled = found.chains._remarks() if found.chains is not None else []
+    return doubts + [f"{remark} If that fails, give a narrower prior=." for remark in unsettled]
 
 
 def surprise(dist: Family, sample: Sample) -> str | None:
