@@ -14,11 +14,13 @@ import pandas as pd
 import metocean_edu as me
 
 SIZES = (100_000, 1_000_000)
-MOST_TIME = 2  # times pandas', at a million rows
+EUROPEAN = {"sep": ";", "decimal": ",", "date_format": "%d.%m.%Y %H:%M"}
+# Each form, as pandas writes it and is told to read it, and our most time over its at 10⁶ rows.
+FORMS: dict[str, tuple[dict[str, str], float]] = {"ISO": ({}, 2), "European": (EUROPEAN, 1.5)}
 MOST_GROWTH = 12  # for ten times the rows
 
 
-def write_file(path: Path, rows: int) -> None:
+def write_file(path: Path, rows: int, form: dict[str, str]) -> None:
     rng = np.random.default_rng(0)
     table = {
         "hs": (2.5 * rng.weibull(1.7, rows)).round(2),
@@ -26,7 +28,7 @@ def write_file(path: Path, rows: int) -> None:
         "direction": rng.integers(0, 360, rows),
     }
     times = pd.date_range("1960", periods=rows, freq="30min", name="time")
-    pd.DataFrame(table, times).to_csv(path)
+    pd.DataFrame(table, times).to_csv(path, **form)
 
 
 def seconds(read: Callable[[], object]) -> float:
@@ -41,27 +43,29 @@ def megabytes(read: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def report() -> bool:
-    """Print the table, and say whether every goal was met."""
-    print("| Rows | Ours (s) | pandas (s) | Ours over pandas | Our memory (MB) | pandas' |")
-    print("|---|---|---|---|---|---|")
-    costs = []
+def one_form(name: str) -> bool:
+    (form, most_time), costs = FORMS[name], []
     with tempfile.TemporaryDirectory() as folder:
         for rows in SIZES:
             path = Path(folder, "simulated.csv")
-            write_file(path, rows)
+            write_file(path, rows, form)
             ours = partial(me.read_record, path)
-            peer = partial(pd.read_csv, path, parse_dates=["time"], index_col="time")
-            assert np.array_equal(ours().to_numpy(), peer().to_numpy())
+            peer = partial(pd.read_csv, path, parse_dates=["time"], index_col="time", **form)
+            assert ours().tz_localize(None).astype(float).equals(peer().astype(float))
             our_time, peer_time, memory = seconds(ours), seconds(peer), megabytes(ours)
             costs.append((our_time, memory))
             print(
-                f"| {rows:,} | {our_time:.3f} | {peer_time:.3f} | {our_time / peer_time:.2f} "
-                f"| {memory:.0f} | {megabytes(peer):.0f} |"
+                f"| {name} | {rows:,} | {our_time:.3f} | {peer_time:.3f} "
+                f"| {our_time / peer_time:.2f} | {memory:.0f} | {megabytes(peer):.0f} |"
             )
     growth = np.divide(costs[1], costs[0])
-    met = our_time <= MOST_TIME * peer_time and bool(growth.max() <= MOST_GROWTH)
-    print(
-        f"Time grew {growth[0]:.1f} times and memory {growth[1]:.1f}:", "met" if met else "MISSED"
-    )
-    return met
+    return our_time <= most_time * peer_time and bool(growth.max() <= MOST_GROWTH)
+
+
+def report() -> bool:
+    """Print the table, and say whether every goal was met."""
+    print("| Form | Rows | Ours (s) | pandas (s) | Ours over pandas | Our memory (MB) | pandas' |")
+    print("|---|---|---|---|---|---|---|")
+    met = {name: one_form(name) for name in FORMS}
+    print(*(f"{name}: {'met' if own else 'MISSED'}." for name, own in met.items()))
+    return all(met.values())

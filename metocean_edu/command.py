@@ -145,7 +145,10 @@ def in_flags(message: str) -> str:
         (r"(?<!or )dayfirst=False", "--no-dayfirst"),
         (r"dayfirst=(True or (dayfirst=)?False)?", "--dayfirst or --no-dayfirst"),
         (r"keep_flagged=True", "--keep-flagged"),
-        (r"\bat=\((\S+), (\S+)\)", lambda found: f"--at {found[1].upper()} {found[2].upper()}"),
+        (
+            r"(?<!\w)at=\((\S+), (\S+)\)",
+            lambda found: f"--at {found[1].upper()} {found[2].upper()}",
+        ),
         (
             r"bad_flags=\{('[^']*'): \[\.\.\.\]\}",
             lambda found: f"--bad-flags {word(found[1])}=CODES",

@@ -46,6 +46,13 @@ def test_several_files_give_a_basis_and_nothing_but_its_summary_is_printed(nora1
             "--dayfirst or --no-dayfirst",
             "--dayfirst",
         ),
+        ("time,station,hs\n2020-01-01,A,1\n2020-01-01,B,3\n", "--station A", "--station A"),
+        (
+            "time,lat,lon,hs\n2020-01-01,-40,-5,1\n2020-01-01,-41,-5,3\n",
+            "--at LATITUDE LONGITUDE",
+            "--at -40 -5",
+        ),
+        ("time,VHM0,VHM0_QC\n2020-01-01,1,4\n", "--keep-flagged", "--keep-flagged"),
         ("hs\n1\n2\n3\n", "--step-hours 3", "--step-hours 3"),
         ("time,a\n2020-01-01,1\n2020-01-02,3\n", "--columns hs=...", "--columns hs=a"),
         (
@@ -121,6 +128,8 @@ def test_the_help_has_a_flag_for_every_option(capsys):
 def test_other_advice_is_reworded_and_a_files_own_words_are_not():
     assert in_flags("Try prior=me.Normal(location=-0.4, scale=0.3).") == "Try --prior -0.4 0.3."
     assert in_flags("keep it with blank=['impossible'].") == "keep it with --blank impossible."
+    assert in_flags("in bad_flags={'Q C': [...]}, or") == 'in --bad-flags "Q C"=CODES, or'
+    assert in_flags("give dayfirst=False to drop") == "give --no-dayfirst to drop"
     assert in_flags("step_hours must be above zero") == "--step-hours must be above zero"
     assert in_flags("time_format='%d/%m %H'") == '--time-format "%d/%m %H"'
     assert in_flags("It says 'units=ft'.") == "It says 'units=ft'."

@@ -16,10 +16,12 @@ from metocean_edu.extremes.events import exceeds, too_few
 from metocean_edu.extremes.model import fit_extremes
 from metocean_edu.extremes.picking import peaks_of
 from metocean_edu.records.timing import CHOOSE, FEWEST_YEARS, Timeline, rate_by_years
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.fitting import FEWEST_VALUES
 from metocean_edu.univariate.sample import Sample
 
+_CLUSTERS = Advice("The peaks come in clusters. Use a longer separation.", "resample=")
 _BANDED = ("quantile", "mean_excess", "dispersion", "shape", "modified_scale", "return_value")
 
 
@@ -127,7 +129,7 @@ def _scan(
         raise too_few(values, lowest[0], count, FEWEST_VALUES)
     rows, doubts = [], {}
     for at, (threshold, separation) in zip(index, progress(settings, "Scanning"), strict=True):
-        with collect_warnings() as caught:
+        with collect_warnings() as caught, _CLUSTERS.given():
             rows.append(_row(line, threshold, separation, years, method, tail))
         if caught or "return_value" not in rows[-1]:
             doubts[f"{at:g}"] = caught[0] if caught else "There are too few storms for a fit."

@@ -33,9 +33,9 @@ def true_threshold(
     """Return the level that rounded values really exceed, if they were picked by `threshold`.
 
     Values over 6, in steps of 0.5, are 6.5 or more, and so were over 6.25: the edge of a class.
-    That edge may lie below the threshold. If its class is then only part full, the values were
-    picked before they were rounded, and the threshold is true as it stands. That cannot be so if
-    they are known to have been `rounded_first`.
+    If some equal the threshold, the edge lies below it, unless their class is only half full.
+    Then they were picked before they were rounded, and the threshold is true as it stands. That
+    cannot be so if they are known to have been `rounded_first`.
     """
     if not step:
         return threshold
@@ -44,7 +44,7 @@ def true_threshold(
     top, rest = edge + step, values[values > edge + step]
     if abs(edge - threshold) < 1e-3 * step:
         return threshold
-    if edge > threshold or rounded_first or np.unique(rest).size < 2:
+    if rounded_first or least > threshold + 1e-3 * step or np.unique(rest).size < 2:
         return float(edge)
     # A GPD with the rest's moments gives that class's odds, from the edge and from the threshold.
     mean = rest.mean() - top

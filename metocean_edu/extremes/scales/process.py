@@ -13,6 +13,7 @@ from metocean_edu._inputs import Array
 from metocean_edu._results import Named, Result
 from metocean_edu.extremes.events import Events
 from metocean_edu.extremes.model import fit_extremes
+from metocean_edu.univariate.advice import Advice
 from metocean_edu.univariate.families.base import Params
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.periods import check_periods
@@ -88,7 +89,8 @@ def fit_point_process(events: Events) -> PointProcess:
     12.8 m
     """
     threshold, m = threshold_of(events), len(events)
-    gpd = fit_extremes(events, GPD)
+    with Advice("Lower the threshold, or use fit_extremes(events, me.Exponential).").given():
+        gpd = fit_extremes(events, GPD)
     _, sigma, xi = gpd.params.values()
     # A relative error of 1 / √m in the count moves μ by σ times that, and σ by ξ σ times it.
     variances = (

@@ -298,12 +298,12 @@ def _open(file: Any, options: Options, log: Log) -> Table:
 def _as_record(table: Table, options: Options, log: Log) -> tuple[pd.DataFrame, dict[str, str]]:
     """Return one file's rows as they come, and the headings of the columns that were recognised."""
     table = variables.apply_conventions(table, log)
-    ours, provided, roles = _find_columns(table, options, Log())
+    ours, provided, roles = _find_columns(table, options, log)
     main, clock = ours[main_of(ours) or ""], list(roles.values())
     if (kept := places.rows_of_one_place(table, main, clock, options, log)) is not None:
         log.rows["elsewhere"] += len(main.values) - len(kept)
         table = replace(table, columns=[replace(c, values=c.values[kept]) for c in table.columns])
-    ours, provided, roles = _find_columns(table, options, log)
+        ours, provided, roles = _find_columns(table, options, Log())
     bad = flags.bad_values(ours, list(roles.values()), table, options, log)
     headings = {name: column.heading for name, column in ours.items()}
     taken = [own for name, own in ours.items() if name not in provided or own.heading == name]

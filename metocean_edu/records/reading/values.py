@@ -72,13 +72,14 @@ def read_columns(
 
 
 def _doubt_steepness(data: Mapping[str, pd.Series], log: Log) -> None:
-    """Doubt heights that are often over a seventh of the wavelength g T² / 2π, where waves break."""
+    """Doubt heights that often pass a seventh of the wavelength g T² / 2π, where waves break."""
     for name in [name for name in ("tp", "tm", "tz") if name in data and "hs" in data][:1]:
-        ratio = data["hs"] / (constants.g * data[name] ** 2 / (2 * np.pi))
+        some = slice(None, None, 1 + len(data[name]) // 20_000)
+        ratio = data["hs"].iloc[some] / (constants.g * data[name].iloc[some] ** 2 / (2 * np.pi))
         if too_many(steep := int((ratio > 1 / 7).sum()), ratio.count()):
             log.doubt(
-                f"In {plural(steep, 'row')}, hs is impossible for {name}: such waves would break. "
-                "Check that columns= has the right ones, and the height's unit in units=."
+                f"In {steep / ratio.count():.0%} of the rows, hs is impossible for {name}: such "
+                "waves would break. Check the columns in columns=, and hs's unit in units=."
             )
 
 
@@ -227,7 +228,7 @@ def _blank_impossible(
             f"{_LIMITS[name][0]}, {first(varied)}. Is it in another unit, or another quantity? "
             f"Give units={{{name!r}: ...}} or columns={{{name!r}: ...}}."
         )
-    below = raw[(raw < -_TINY) & ~raw.abs().isin(_NINES)]
+    below = raw[wrong][(raw[wrong] < -_TINY) & ~raw[wrong].abs().isin(_NINES)]
     if name == "hs" and below.nunique() > 5 and too_many(len(below), raw.count()):
         raise DataError(
             f"{label} has {plural(len(below), 'negative value')}, {first(below)}, so it is no wave "
