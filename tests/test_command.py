@@ -46,13 +46,13 @@ def test_several_files_give_a_basis_and_nothing_but_its_summary_is_printed(nora1
             "--dayfirst or --no-dayfirst",
             "--dayfirst",
         ),
-        ("time,station,hs\n2020-01-01,A,1\n2020-01-01,B,3\n", "--station A", "--station A"),
+        ("time,station,hs\n2020-01-01,A,1\n2020-01-01,B,3\n", "--station A", "--station B"),
         (
             "time,lat,lon,hs\n2020-01-01,-40,-5,1\n2020-01-01,-41,-5,3\n",
             "--at LATITUDE LONGITUDE",
-            "--at -40 -5",
+            "--at -41 -5",
         ),
-        ("time,VHM0,VHM0_QC\n2020-01-01,1,4\n", "--keep-flagged", "--keep-flagged"),
+        ("time,VHM0,VHM0_QC\n2020-01-01,3,4\n", "--keep-flagged", "--keep-flagged"),
         ("hs\n1\n2\n3\n", "--step-hours 3", "--step-hours 3"),
         ("time,a\n2020-01-01,1\n2020-01-02,3\n", "--columns hs=...", "--columns hs=a"),
         (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from metocean_edu._errors import DataError, warn
+from metocean_edu._errors import DataError, collect_warnings, warn
 from metocean_edu._inputs import Array
 from metocean_edu.joint.margins import Margin
 from metocean_edu.univariate.advice import Advice
@@ -111,8 +111,11 @@ class Semiparametric(Spliced):
                 f"{threshold:g}. A tail needs {FEWEST_EXCEEDANCES}, and some values below it. "
                 f"{'Lower' if len(above) < FEWEST_EXCEEDANCES else 'Raise'} margin_quantile."
             )
-        with _ROUNDED.given():
+        with collect_warnings() as doubts, _ROUNDED.given():
             tail = Margin(GPD, fixed={"location": threshold}).fit(above, _NO_TAIL)[0]
+        for doubt in doubts:
+            if not (_is_coarse(column) and "spread_ties" in doubt):  # `warn_of_ties` says that
+                warn(doubt)
         body, share = Sample.of(column[column < threshold].to_numpy()), len(above) / len(column)
         ranks = (body.ranks * body.n + 0.5) / (len(column) + 1)
         knots, probabilities = np.r_[body.values, threshold], np.r_[ranks, 1 - share]
@@ -136,10 +139,14 @@ class Semiparametric(Spliced):
         return np.interp(p, self._probabilities, self._knots)
 
 
+def _is_coarse(column: pd.Series) -> bool:
+    return column.nunique() < min(30, len(column) / 5)
+
+
 def warn_of_ties(column: pd.Series) -> None:
     """Warn of a column with so few different values that its ranks and quantiles are steps."""
-    if (count := column.nunique()) < min(30, len(column) / 5):
+    if _is_coarse(column):
         warn(
-            f"{column.name} takes only {count} different values, which distorts its tail. "
+            f"{column.name} takes only {column.nunique()} different values, which distorts its tail. "
             "Spread them within their bins first, with me.spread_ties."
         )

@@ -97,7 +97,7 @@ class Meaning:
 
 def bare(heading: str) -> str:
     """Return a heading's key, without its unit and whatever follows that."""
-    return key(re.sub(r"[(\[].*", "", heading))
+    return key(re.sub(r"[(（\[].*", "", heading))
 
 
 def main_of(names: Container[str]) -> str | None:
@@ -110,6 +110,7 @@ def meaning(heading: str) -> Meaning:
     """Interpret a heading such as "Hm0", "Sig. wave height (ft)", "hs_cm" or "Time UTC+1"."""
     if len(heading) > 200:
         return Meaning()
+    heading = heading.replace("（", "(").replace("）", ")")
     if re.search("(?i)wind ?(?:speed|dir)|wspd|wdir", heading):
         heading = _LEVEL.sub("", heading)
     heading = re.sub(r'(?i)\[units?="?([^"\]]*)"?\]', r"[\1]", heading)  # as THREDDS writes it

@@ -59,16 +59,18 @@ def header_cells(line: str, separator: str) -> list[str]:
     if (mark := _COMMENT.match(line)) and '"' not in mark[0]:
         rest = line[len(mark[0].rstrip()) :]
         line = line if rest.startswith(separator) and separator != " " else rest.lstrip("#%! ")
-    cells = split(line, separator)
-    if separator != ",":
-        return cells
+    return split(line, separator)
+
+
+def _rejoined(cells: list[str], row: list[str]) -> list[str]:
+    """Mend a heading with a comma in its brackets, as "Dir (deg, true)", if the row agrees."""
     joined: list[str] = []
-    for cell in cells:  # a comma within brackets, as in "Direction (deg, true)"
-        if joined and re.search(r"\([^()]*$", joined[-1]) and re.match(r"[^()]*\)", cell):
+    for cell in cells:
+        if joined and re.search("[(（][^)）]*$", joined[-1]) and re.match("[^(（]*[)）]", cell):
             joined[-1] += f", {cell}"
         else:
             joined.append(cell)
-    return joined
+    return joined if len(row) < len(cells) else cells
 
 
 def is_data(cells: Sequence[str]) -> bool:
@@ -181,7 +183,7 @@ def _from_header(
 ) -> Layout | None:
     """Match a header to the first row, and find the units among the lines between them."""
     header = header_cells(line, separator)
-    headings = _match(header, line, row) if separator == " " else header
+    headings = _match(header, line, row) if separator == " " else _rejoined(header, row)
     if len(row) == len(headings) - 1 > 0 and not headings[-1]:
         headings = headings[:-1]  # only the header ends in a separator
     elif len(row) == len(headings) + 1 and row[-1]:

@@ -97,10 +97,14 @@ def rows_of_one_place(
     """Return the lines of one station or point, or None if those are all the lines."""
     if table.one_place:
         return None
-    present = main.values.notna()
+    present = main.values.notna() & (times[0].values.notna() if times else True)
+
+    def count(labels: Column) -> int:
+        return as_text(labels.values[present].dropna().drop_duplicates()).nunique()
+
     stations = [own for own in table.columns if STATION.fullmatch(bare(own.heading))]
-    stations.sort(key=lambda own: own.values[present].nunique() < 2)
-    several = bool(stations) and stations[0].values[present].nunique() > 1
+    stations.sort(key=lambda own: count(own) < 2)
+    several = bool(stations) and count(stations[0]) > 1
     if options.station and not stations:
         raise DataError("It has no column of stations, so leave out station=.")
     if options.station or (several and options.at is None):

@@ -94,6 +94,22 @@ def test_a_calm_has_no_direction(read):
     assert winds.direction.tolist() == [0, 0] and winds.wind_direction.isna().tolist() == [1, 0]
 
 
+@pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
+@pytest.mark.parametrize(
+    ("file", "change"),
+    [
+        ("erddap_qartod.csv", lambda text: text.replace("(", "（").replace(")", "）")),
+        ("mhl_comma_in_heading.csv", lambda text: text.replace("(", "（").replace(")", "）")),
+        ("meds_q_flag.csv", lambda text: text.replace("MEDS999,", "MEDS999 ,", 1)),
+        ("meds_q_flag.csv", lambda text: text + "Total,,,,,,50,200\n"),
+    ],
+)
+def test_small_changes_in_saving_change_nothing(read, file, change):
+    expected = me.read_record(LAYOUTS / file)
+    ours = [name for name in expected.attrs["reading"]["columns"] if name != "time"]
+    assert read(change((LAYOUTS / file).read_text("utf-8")))[ours].equals(expected[ours])
+
+
 def test_open_meteo_states_its_offset(read):
     text = (
         (LAYOUTS / "open_meteo.csv")
