@@ -71,7 +71,7 @@ def dropped_calms(values: Array, missing: Array) -> Mask:
     if not gaps_crowd(values, missing > 0):
         return np.zeros(missing.size, bool)
     low = (missing > 0) & (np.minimum(values[:-1], values[1:]) <= np.median(values))
-    return low & (missing <= min(3 * np.quantile(missing[low], 0.99), _LONGEST_CALM_HOURS))
+    return low & (missing <= np.minimum(3 * np.quantile(missing[low], 0.99), _LONGEST_CALM_HOURS))
 
 
 def scattered(missing: Array, span_hours: float) -> Mask:

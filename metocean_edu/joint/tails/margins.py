@@ -147,6 +147,6 @@ def warn_of_ties(column: pd.Series) -> None:
     """Warn of a column with so few different values that its ranks and quantiles are steps."""
     if _is_coarse(column):
         warn(
-            f"{column.name} takes only {column.nunique()} different values, which distorts its tail. "
-            "Spread them within their bins first, with me.spread_ties."
+            f"{column.name} takes only {column.nunique()} different values, which distorts its "
+            "tail. Spread them within their bins first, with me.spread_ties."
         )
