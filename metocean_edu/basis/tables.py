@@ -128,14 +128,14 @@ def _shared(
 ) -> float:
     """Return a sector's value on the scale of `storms`. Below their range, keep the last ratio."""
     try:
-        own = float(margin.return_value(years / exposure, sector=sector))
+        own = float(margin._return_value(years / exposure, sector))
     except DataError:  # the sector has no more than one storm in that time
         return np.nan
     overall, shortest = 1 / margin.exceedance_rate(own), storms._shortest_plotted()
     value = storms.predictive_return_value if predictive else storms.return_value
     if overall > shortest:
         return float(value(min(overall, max(years, shortest))))
-    return float(own * value(shortest) / margin.return_value(shortest))
+    return float(own * value(shortest) / margin._return_value(shortest, None))
 
 
 def sea_states(points: Array, steepest: float) -> pd.DataFrame:

@@ -144,8 +144,11 @@ class CovariateExtremes(Result):
         """Return each sector's return value, and the quantiles of the rest when it is *equalled*.
 
         The columns are those of the given margin's ``design_table``, then "tp 50%" and so on.
+        ``contradicted`` stays last, and puts its whole row in doubt.
         """
-        return self._design(years, sectors, probabilities, response)
+        table = self._margins[self.given].design_table(years, sectors=sectors)
+        table = self._with_quantiles(table, sectors, probabilities, response)
+        return table[[*table.columns.drop("contradicted"), "contradicted"]]
 
     def by_angle(
         self,
@@ -247,6 +250,11 @@ class CovariateExtremes(Result):
         names: Any = None,
     ) -> pd.DataFrame:
         table = self._margins[self.given]._design(years, sectors, names)
+        return self._with_quantiles(table, sectors, probabilities, response)
+
+    def _with_quantiles(
+        self, table: pd.DataFrame, sectors: Sectors, probabilities: ArrayLike, response: Response
+    ) -> pd.DataFrame:
         edges, rows = named_sectors(sectors, self._angles.name), {}
         for name, level in table[self.given].dropna().items():
             draws = self._from_sector(Event(level, True), edges[name], even_points(_POINTS))
@@ -280,6 +288,7 @@ def fit_conditional_extremes(
     per_year: float | None = None,
     basis: Basis | None = None,
     penalty: marginal.Penalties = None,
+    corrected: bool = True,
 ) -> CovariateExtremes:
     """Run every step of Jonathan, Ewans and Randell (2013), and return the whole model.
 
@@ -303,13 +312,15 @@ def fit_conditional_extremes(
     basis, penalty
         As for `fit_quantiles`. The penalty can also map any of "quantiles", "tail" and
         "dependence" to a number. The other stages are then cross-validated.
+    corrected
+        As for `fit_margin`. False gives the paper's own fit. The dependence is never corrected.
 
     Examples
     --------
     >>> storms = me.datasets.simulated_storms(rng=0)
     >>> model = me.covariates.fit_conditional_extremes(storms, given="hs", per_year=34, penalty=3)
     >>> list(model.design_table(100, probabilities=[0.5]))
-    ['storms', 'few_storms', 'hs', 'tp 50%']
+    ['storms', 'few_storms', 'hs', 'tp 50%', 'contradicted']
     """
     table, rate = as_table(storms), marginal.rate_of(storms, per_year)
     if not isinstance(covariate, str):
@@ -329,7 +340,7 @@ def fit_conditional_extremes(
             warn_of_ties(rows[name])
             with about(f"The margin of {name}"):
                 margins[name] = marginal.estimate(
-                    rows[name], angles, quantile, basis, penalties, rate
+                    rows[name], angles, quantile, basis, penalties, rate, corrected
                 )
 
         shared = dict.fromkeys(margins, penalties["dependence"])

@@ -15,6 +15,7 @@ from metocean_edu.covariates.angles import GRID, EvenAngles, few_near, sparse_ra
 FOLDS = 10
 _STIFFEST, _EASING = 10, 5  # see `Curves._for_bands`
 PENALTIES = np.r_[10 ** np.arange(-2.5, 3.1, 0.5), 1e5]  # the last is as good as flat
+SUPPLE = float(PENALTIES[8])  # about 32: the most from which a second fit can restore a peak
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +33,7 @@ class Curves(Result):
     _values: Callable[[Array], Array]  # angles to the parameters, along a first axis
     _storms: pd.Series  # their angles, under the covariate's name
     _scores: pd.DataFrame | None
+    _freedom: float = np.nan  # a likelihood's effective number of parameters
 
     @property
     def cross_validation(self) -> pd.DataFrame:
@@ -39,6 +41,7 @@ class Curves(Result):
 
         The ``chosen`` penalty has the lowest loss, unless the flat curve is within one standard
         error of that. Then the data do not show an effect, and the flat curve is chosen.
+        But where a margin's threshold varies, its corrected GPD takes the best penalty up to 32.
         """
         if self._scores is None:
             raise DataError("The penalty was given, so there was no cross-validation.")
@@ -65,11 +68,17 @@ class Curves(Result):
         """The penalty of a bootstrap's refits.
 
         Smoothing shaves peaks, and refits that are smoothed as hard would all share that error.
-        So a chosen penalty is eased, and a flat curve is set free to vary.
+        So a chosen penalty is eased, and a flat curve is set free to vary. A corrected GPD has its
+        peaks back, and needs only to be `_supple`.
         """
         if self._scores is None:
             return self.penalty
         return min(float(self._scores.loss.idxmin()), _STIFFEST) / _EASING
+
+    @property
+    def _supple(self) -> float:
+        """The penalty if it was given, and else the nearest to the chosen one that is not flat."""
+        return self.penalty if self._scores is None else min(self.penalty, SUPPLE)
 
 
 def remarks(parts: Mapping[str, Curves]) -> list[str]:
@@ -85,12 +94,12 @@ def remarks(parts: Mapping[str, Curves]) -> list[str]:
 
 
 def choose_penalty(
-    held_out: Callable[[float, Array], Array], order: Array, angles: Array
+    held_out: Callable[[float, Array], Array], order: Array, angles: Array, supple: bool = False
 ) -> tuple[float, pd.DataFrame]:
     """Cross-validate. The rows are dealt into the folds in the order of their values, `order`.
 
     `held_out` takes a penalty and the weights of each fold's training rows, and returns every
-    row's loss under every fold's fit.
+    row's loss under every fold's fit. If the curves must be `supple`, they are never left flat.
     """
     fold = np.empty(order.size, int)
     fold[np.lexsort((EvenAngles.of(angles)(angles), order.round(9)))] = (
@@ -103,6 +112,8 @@ def choose_penalty(
     gaps = losses - losses[np.nanargmin(means)]
     loss, stderr = gaps.mean(axis=1), gaps.std(axis=1, ddof=1) / np.sqrt(order.size)
     chosen = loss.size - 1 if loss[-1] <= stderr[-1] else np.nanargmin(loss)
+    if supple and np.isfinite(allowed := loss[PENALTIES <= SUPPLE]).any():
+        chosen = np.nanargmin(allowed)
     if chosen == 0:
         warn("Cross-validation chose the smallest penalty. The basis may need more functions.")
     columns = {"loss": loss, "stderr": stderr, "chosen": np.arange(loss.size) == chosen}

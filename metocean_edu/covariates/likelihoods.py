@@ -1,6 +1,7 @@
 """The two penalised likelihoods: the GPD of a margin, and the dependence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -12,12 +13,12 @@ from metocean_edu._errors import DataError, warn
 from metocean_edu._inputs import Array, Mask, angle_between, as_probability
 from metocean_edu.covariates.angles import GRID, few_near, with_angles
 from metocean_edu.covariates.bases import Basis, check_request
+from metocean_edu.covariates.correction import WIDEST_SHAPE, lengthen_tail
 from metocean_edu.covariates.curves import Curves
 from metocean_edu.covariates.penalised import Likelihood, fit_curves
 from metocean_edu.joint.tails import dependence
 
 FEWEST_EXCEEDANCES = 30
-_WIDEST_SHAPE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,18 +32,18 @@ class Pareto(Likelihood):
     stiffness: ClassVar = (1, 30)
 
     def parameters(self, eta: Array) -> Array:
-        return np.array([self.unit * np.exp(eta[0]), _WIDEST_SHAPE * np.tanh(eta[1])])
+        return np.array([self.unit * np.exp(eta[0]), WIDEST_SHAPE * np.tanh(eta[1])])
 
     def start(self) -> Array:
         return np.zeros(2)
 
     def terms(self, eta: Array) -> tuple[Array, Array]:
-        xi, z = _WIDEST_SHAPE * np.tanh(eta[1]), self.z * np.exp(-eta[0])
+        xi, z = WIDEST_SHAPE * np.tanh(eta[1]), self.z * np.exp(-eta[0])
         t, r = xi * z, z / (1 + xi * z)
         small = np.abs(t) < 1e-3  # where the exact forms cancel, or are 0 / 0
         y = z * np.where(small, 1 - t / 2 + t * t / 3 - t**3 / 4, np.log1p(t) / t)
         y_xi = np.where(small, z * z * (-1 / 2 + 2 * t / 3 - 3 * t * t / 4), (r - y) / xi)
-        slopes = 1 - (1 + xi) * r, (y + (1 + xi) * y_xi) * (_WIDEST_SHAPE - xi**2 / _WIDEST_SHAPE)
+        slopes = 1 - (1 + xi) * r, (y + (1 + xi) * y_xi) * (WIDEST_SHAPE - xi**2 / WIDEST_SHAPE)
         return eta[0] + (1 + xi) * y, np.array(slopes)
 
     def held_out(self, eta: Array) -> Array:
@@ -94,7 +95,8 @@ def fit_gpd(
     """Fit a GPD whose ``scale`` and ``shape`` vary with the covariate, by penalised likelihood.
 
     The curves are those of ln σ and of artanh(ξ / 0.9), so ξ stays within ±0.9. The shape is the
-    harder to estimate, and its roughness counts 30 times.
+    harder to estimate, and its roughness counts 30 times. This is the plain fit, whose peaks are
+    too low for design: `fit_margin` corrects it.
 
     Parameters
     ----------
@@ -115,15 +117,31 @@ def fit_gpd(
     return estimate_gpd(rows.iloc[:, 0].to_numpy(), angles, *check_request(basis, penalty))
 
 
-def estimate_gpd(excesses: Array, angles: pd.Series, basis: Basis, penalty: float | None) -> Curves:
-    """Fit clean data."""
+def estimate_gpd(
+    excesses: Array,
+    angles: pd.Series,
+    basis: Basis,
+    penalty: float | None,
+    *,
+    corrected: bool = False,
+    supple: bool = False,
+) -> Curves:
+    """Fit clean data. `supple` is as for `choose_penalty`."""
     above = _enough(excesses > 0)
     z, unit = excesses[above], float(excesses[above].mean())
-    curves = fit_curves(Pareto(z / unit, unit), angles.to_numpy()[above], angles, z, basis, penalty)
+    likelihood, own = Pareto(z / unit, unit), angles.to_numpy()[above]
+    curves = fit_curves(likelihood, own, angles, z, basis, penalty, supple=supple, twice=corrected)
+    if corrected:
+        curves = replace(curves, _values=partial(_lengthened, curves, z.size))
     shape = _where_known(curves)[1]
     if shape.size and (worst := shape[np.abs(shape).argmax()]) ** 2 >= 0.25:
         warn(f"The GPD's shape reaches {worst:.2f}, where its estimate cannot be trusted.")
     return curves
+
+
+def _lengthened(curves: Curves, n: int, angles: Array) -> Array:
+    scale, shape = curves._values(angles)
+    return np.array(lengthen_tail(scale, shape, curves._freedom, n))
 
 
 def fit_dependence(

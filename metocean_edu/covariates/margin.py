@@ -36,7 +36,8 @@ from metocean_edu.covariates.angles import (
 )
 from metocean_edu.covariates.bands import Bands, resample
 from metocean_edu.covariates.bases import Basis, check_request
-from metocean_edu.covariates.curves import Curves, remarks
+from metocean_edu.covariates.curves import PENALTIES, Curves, remarks
+from metocean_edu.covariates.evidence import chance_of_record, too_rare, warn_of_contradictions
 from metocean_edu.covariates.likelihoods import estimate_gpd
 from metocean_edu.joint.tails.margins import Spliced, restore, standardise, warn_of_ties
 from metocean_edu.univariate.distribution import Value
@@ -115,6 +116,7 @@ class CovariateMargin(Result):
     _basis: Basis
     _share: float
     _depth: float
+    _corrected: bool
     notes: tuple[str, ...] = ()
 
     def at(self, angle: ArrayLike) -> Ladder:
@@ -143,13 +145,15 @@ class CovariateMargin(Result):
     def return_value(self, years: ArrayLike, *, sector: Sector | None = None) -> Array:
         """Return the value that storms from a `sector`, or from all, exceed once in `years`.
 
-        A sector is two angles, clockwise. It includes the first, and not the second.
+        A sector is two angles, clockwise. It includes the first, and not the second. It warns
+        if the sector's own storms contradict a value, as `design_table` does.
         """
-        angles = self._inside(sector)
-        shortest = 1 / (self._each_year() * angles.size)
-        periods = check_periods(years, shortest, "no more than one storm comes in that time")
-        found = [self._level(angles, float(period)) for period in periods.flat]
-        return np.reshape(found, periods.shape)[()]
+        values = self._return_value(years, sector)
+        doubted = [value for value in np.ravel(values) if self._contradicts(value, sector)]
+        if doubted:
+            name = "the record" if sector is None else f"the sector {sector[0]:g}° to {sector[1]:g}°"
+            warn_of_contradictions({name: (max(doubted), self._peaks(sector))})
+        return values
 
     def design_table(self, years: float = 100, *, sectors: Sectors = None) -> pd.DataFrame:
         """Return each sector's number of ``storms`` and return value, and then those of "All".
@@ -157,8 +161,21 @@ class CovariateMargin(Result):
         `sectors` is a number of equal ones, or a mapping from names to pairs of angles. The default
         is eight points of the compass, or twelve months. A sector gets NaN if it has
         ``few_storms``, or no more than one in `years`.
+
+        The last column says whether the value is ``contradicted``, which is a warning too: the
+        sector has storms above it, and the model makes one so high, or so many, very unlikely.
         """
-        return self._design(years, sectors)
+        step = Sample.of(self._angles.to_numpy()).rounding_step() or 0
+        if step >= 5 and isinstance(sectors, int) and 360 / max(sectors, 1) % step > 1e-6:
+            warn(f"The angles are rounded to {step:g}°, so {sectors} sectors get unequal shares.")
+        table, edges = self._design(years, sectors), named_sectors(sectors, self._angles.name)
+        cases = {
+            name: (value, self._peaks(edges[name]))
+            for name, value in table[self._values.name].dropna().items()
+            if self._contradicts(value, edges[name])
+        }
+        warn_of_contradictions(cases)
+        return table.assign(contradicted=table.index.isin(list(cases)))
 
     def to_frame(self, angles: ArrayLike = GRID) -> pd.DataFrame:
         """Return the ``threshold``, ``scale``, ``shape`` and ``few_storms`` at `angles`.
@@ -196,28 +213,40 @@ class CovariateMargin(Result):
     def _design(self, years: float, sectors: Sectors, names: Any = None) -> pd.DataFrame:
         """Fill in the sectors that have enough storms, or else those with these `names`."""
         rows, storms = {}, self._angles.to_numpy()
-        step = Sample.of(storms).rounding_step() or 0
-        if step >= 5 and isinstance(sectors, int) and 360 / max(sectors, 1) % step > 1e-6:
-            warn(f"The angles are rounded to {step:g}°, so {sectors} sectors get unequal shares.")
         for name, sector in named_sectors(sectors, self._angles.name).items():
             count = int(within(storms, sector).sum())
             few = count < FEWEST_STORMS if names is None else name not in names
             too_short = (
                 sector is not None and as_positive(years, "years") * self._each_year() * count <= 1
             )
-            value = np.nan if few or too_short else self.return_value(years, sector=sector)
+            value = np.nan if few or too_short else self._return_value(years, sector)
             rows[name] = {"storms": count, "few_storms": few, self._values.name: float(value)}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("sector")
 
+    def _return_value(self, years: ArrayLike, sector: Sector | None) -> Array:
+        angles = self._inside(sector)
+        shortest = 1 / (self._each_year() * angles.size)
+        periods = check_periods(years, shortest, "no more than one storm comes in that time")
+        found = [self._level(angles, float(period)) for period in periods.flat]
+        return np.reshape(found, periods.shape)[()]
+
+    def _peaks(self, sector: Sector | None) -> Array:
+        return self._values.to_numpy()[within(self._angles.to_numpy(), sector)]
+
+    def _contradicts(self, value: float, sector: Sector | None) -> bool:
+        angles = self._angles.to_numpy()
+        each = self._at(angles[within(angles, sector)])
+        return chance_of_record(self._peaks(sector), each, value) < too_rare(sector)
+
     def _refit(self, rows: Any, penalty: float | None = None) -> "CovariateMargin":
-        stages = {"quantiles": self.ladder, "tail": self.tail}
-        penalties = {stage: penalty or curves._for_bands for stage, curves in stages.items()}
+        tail = self.tail._supple if self._corrected else self.tail._for_bands
+        penalties = {"quantiles": penalty or self.ladder._for_bands, "tail": penalty or tail}
         values, angles, top = (
             self._values.iloc[rows],
             self._angles.iloc[rows],
             self.ladder._names[-1],
         )
-        return estimate(values, angles, float(top), self._basis, penalties, self.per_year)
+        return estimate(values, angles, float(top), self._basis, penalties, self.per_year, self._corrected)
 
     def _at(self, angles: Array) -> Ladder:
         rungs, (scale, shape) = self.ladder._values(angles), self.tail._values(angles)
@@ -268,10 +297,17 @@ def fit_margin(
     per_year: float | None = None,
     basis: Basis | None = None,
     penalty: Penalties = None,
+    corrected: bool = True,
 ) -> CovariateMargin:
     """Fit one variable's distribution at every angle, for return values and the Gumbel scale.
 
     It runs `fit_quantiles` at 0.1, 0.2 and so on up to `quantile`, and `fit_gpd` above that curve.
+    That GPD gives too low a value in the worst sector, so it is corrected in three steps:
+
+    1. If the threshold varies, the GPD's cross-validated penalty is at most 32, so it is not flat.
+    2. The GPD is fitted again, paying only for the roughness of its change from the first fit.
+    3. Its shape is raised by 2p / n, for p effective parameters and n excesses. The mean excess
+       stays.
 
     Parameters
     ----------
@@ -285,6 +321,9 @@ def fit_margin(
         The storms in a year, for return values. `Events` bring their own.
     basis, penalty
         As for `fit_quantiles`. The penalty can also map "quantiles" or "tail" to a number.
+    corrected
+        False gives the plain fit of Jonathan, Ewans and Randell (2013). A GPD with a penalty of
+        ``np.inf`` is never corrected.
 
     Examples
     --------
@@ -303,7 +342,7 @@ def fit_margin(
         warn_of_ties(column := rows.iloc[:, 0])
         penalties = check_penalties(penalty, ("quantiles", "tail"))
         found = estimate(
-            column, angles, as_probability(quantile, "quantile"), basis, penalties, per_year
+            column, angles, as_probability(quantile, "quantile"), basis, penalties, per_year, corrected
         )
     return replace(found, notes=tuple(notes))
 
@@ -338,6 +377,7 @@ def estimate(
     basis: Basis | None,
     penalties: Mapping[str, float | None],
     per_year: float | None,
+    corrected: bool,
 ) -> CovariateMargin:
     """Fit clean data."""
     if quantile < 0.2:
@@ -348,9 +388,12 @@ def estimate(
     rungs = curves._values(angles.to_numpy())
     # A regression quantile passes through some of the rows, which are then not above it.
     excesses = np.where(np.abs(values - rungs[-1]) < 1e-4 * values.std(), 0, values - rungs[-1])
-    tail = estimate_gpd(excesses, angles, *check_request(basis, penalties["tail"]))
+    request = check_request(basis, penalties["tail"])
+    corrected = corrected and penalties["tail"] != np.inf
+    supple = corrected and curves.penalty < PENALTIES[-1]
+    tail = estimate_gpd(excesses, angles, *request, corrected=corrected, supple=supple)
     share = float(np.mean(excesses > 0))
     if share >= 1 - p[-2]:
         raise DataError(f"{column.name} has too few different values for a threshold.")
     depth = max(np.maximum(rungs[0] - values, 0).mean() / p[0], 0.01 * values.std())
-    return CovariateMargin(curves, tail, per_year, column, angles, basis, share, depth)
+    return CovariateMargin(curves, tail, per_year, column, angles, basis, share, depth, corrected)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from metocean_edu._errors import FitError
 from metocean_edu._inputs import Array
 from metocean_edu.covariates.bases import Basis
+from metocean_edu.covariates.correction import effective_parameters
 from metocean_edu.covariates.curves import Curves, choose_penalty
 from metocean_edu.univariate import optimise
 
@@ -50,10 +51,14 @@ def fit_curves(
     order: Array,
     basis: Basis,
     penalty: float | None,
+    *,
+    supple: bool = False,
+    twice: bool = False,
 ) -> Curves:
     """Minimise the loss plus λ Σ stiffness · roughness, over rows at `angles`.
 
-    `storms` are all the angles that were observed, and `order` deals the rows into folds.
+    `storms` are all the angles that were observed, and `order` deals the rows into folds. `supple`
+    is as for `choose_penalty`, and `twice` adds the second fit that `correction` describes.
     """
     design, scores = basis.matrix(angles), None
     flat = np.outer(likelihood.start(), np.eye(design.shape[1])[0])
@@ -61,21 +66,26 @@ def fit_curves(
         latest = [flat]  # each penalty starts from the fits of the stiffer one before it
 
         def held_out(trial: float, weights: Array) -> Array:
-            found = solve(likelihood, design, weights, trial * basis.roughness, latest[0])
+            found, _ = solve(likelihood, design, weights, trial * basis.roughness, latest[0])
             latest[0] = np.where(np.isnan(found), latest[0], found)
             with np.errstate(all="ignore"):
                 losses = likelihood.held_out(np.moveaxis(found @ design.T, 1, 0))
             return np.where(np.isnan(found[:, :1, 0]), np.nan, losses)
 
-        penalty, scores = choose_penalty(held_out, order, angles)
+        penalty, scores = choose_penalty(held_out, order, angles, supple)
     roughness = np.r_[0, penalty * basis.roughness[1:]]
-    (found,) = solve(likelihood, design, np.ones((1, angles.size)), roughness, flat)
+    fit = partial(solve, likelihood, design, np.ones((1, angles.size)), roughness)
+    (found,), (shrinkage,) = fit(flat)
+    if twice:
+        (found,), (again,) = fit(found, centre=found * (roughness > 0))
+        shrinkage = again @ again
     if np.isnan(found).any():
         raise FitError(
             f"The curves of {' and '.join(likelihood.names)} did not settle. Use a larger penalty, "
             "or a lower threshold."
         )
-    return Curves(penalty, likelihood.names, partial(_at, likelihood, basis, found), storms, scores)
+    values, freedom = partial(_at, likelihood, basis, found), effective_parameters(shrinkage)
+    return Curves(penalty, likelihood.names, values, storms, scores, freedom)
 
 
 def _at(likelihood: Likelihood, basis: Basis, coefficients: Array, angles: Array) -> Array:
@@ -83,9 +93,17 @@ def _at(likelihood: Likelihood, basis: Basis, coefficients: Array, angles: Array
 
 
 def solve(
-    likelihood: Likelihood, design: Array, weights: Array, roughness: Array, start: Array
-) -> Array:
-    """Fit each row of `weights` by Newton's method. A fit that fails has NaN for coefficients."""
+    likelihood: Likelihood,
+    design: Array,
+    weights: Array,
+    roughness: Array,
+    start: Array,
+    centre: Array | float = 0.0,
+) -> tuple[Array, Array]:
+    """Fit each row of `weights` by Newton's method, with the penalty on the change from `centre`.
+
+    Return the coefficients, which are NaN where a fit fails, and the shrinkage K of `correction`.
+    """
     (n, size), count = design.shape, len(likelihood.names)
     ridge = 2 * np.outer(likelihood.stiffness, roughness) / n
     ridge[:, 0] = _ANCHOR / n
@@ -102,12 +120,14 @@ def solve(
 
         loss, slopes = likelihood.terms(eta)
         bends = np.array([likelihood.terms(eta + nudge)[1] - slopes for nudge in nudges]) / 1e-6
-        value = weighted(loss).sum(axis=1) + (ridge * c**2).sum(axis=(1, 2)) / 2
-        gradient = np.moveaxis(weighted(slopes) @ design, 0, 1) + ridge * c
+        value = weighted(loss).sum(axis=1) + (ridge * (c - centre) ** 2).sum(axis=(1, 2)) / 2
+        gradient = np.moveaxis(weighted(slopes) @ design, 0, 1) + ridge * (c - centre)
         blocks = (weighted(bends) @ products).reshape(count, count, -1, size, size)
         hessian = blocks.transpose(2, 0, 3, 1, 4).reshape(-1, units.size, units.size)
         hessian = (hessian + np.diag(ridge.ravel())) * np.outer(units, units)
         return value, gradient.reshape(len(c), -1) * units, hessian
 
     starts = np.broadcast_to(start, (len(weights), count, size)).reshape(len(weights), -1) / units
-    return (optimise.newton(derivatives, starts, 0.5)[0] * units).reshape(-1, count, size)
+    minima, hessians = optimise.newton(derivatives, starts, 0.5)
+    shrinkage = np.linalg.inv(hessians) * ridge.ravel() * units**2
+    return (minima * units).reshape(-1, count, size), shrinkage
