@@ -252,6 +252,9 @@ class CovariateExtremes(Result):
         table = self._margins[self.given]._design(years, sectors, names)
         return self._with_quantiles(table, sectors, probabilities, response)
 
+    def _errors(self, table: pd.DataFrame, years: float, sectors: Sectors) -> Array:
+        return self._margins[self.given]._errors(table, years, sectors)
+
     def _with_quantiles(
         self, table: pd.DataFrame, sectors: Sectors, probabilities: ArrayLike, response: Response
     ) -> pd.DataFrame:

@@ -1,6 +1,10 @@
-"""What a sector's own storms say against its return value."""
+"""What a sector's own storms say against its return value.
 
-from collections.abc import Mapping
+Each limit on a chance is multiplied by the sector's share of the circle. So a table of twelve
+sectors gives hardly more false alarms than one of four.
+"""
+
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from scipy import stats
@@ -10,39 +14,47 @@ from metocean_edu._inputs import Array
 from metocean_edu.covariates.angles import Sector
 from metocean_edu.univariate.distribution import Distribution
 
-_RARE = 0.05  # for the whole circle; each sector gets its share
+_UNLIKELY, _ALL_BUT_IMPOSSIBLE = 0.05, 0.001
 
 
-def chance_of_record(peaks: Array, each: Distribution, value: float) -> float:
-    """Return the model's chance of so high a storm, or of so many above `value` if that is less.
+def chance_of_reaching(height: float, each: Distribution) -> float:
+    """Return 1 − Π F(height): the chance that any of the storms, with `each` its own F, does."""
+    return float(1 - np.prod(each.cdf(height)))
 
-    `each` holds the distribution of each of the `peaks`. With none above `value`, the chance is 1.
+
+def contradicts(
+    peaks: Array,
+    value: float,
+    sector: Sector | None,
+    each: Distribution,
+    without_highest: Callable[[], Distribution],
+) -> bool:
+    """Say whether too many of a sector's `peaks` are above its `value`, or one is far too high.
+
+    A fit bends towards its highest storm, and so hides it. If that storm is still unlikely, it is
+    judged by the distributions from a fit `without_highest`.
     """
-    count = np.sum(peaks > value)
-    so_high = 1 - np.prod(each.cdf(peaks.max())) if count else 1.0
-    so_many = stats.poisson.sf(count - 1, each.sf(value).sum())
-    return float(min(so_high, so_many))
-
-
-def too_rare(sector: Sector | None) -> float:
-    """Return the chance under which a record contradicts a value: 5% times the sector's width.
-
-    The width is a share of the circle, so twelve sectors give no more false alarms than four.
-    """
-    width = 360 if sector is None else (sector[1] - sector[0]) % 360 or 360
-    return _RARE * width / 360
+    count, highest = np.sum(peaks > value), peaks.max()
+    share = 1 if sector is None else (sector[1] - sector[0]) % 360 / 360 or 1
+    if stats.poisson.sf(count - 1, each.sf(value).sum()) < _UNLIKELY * share:
+        return True
+    return bool(
+        count
+        and chance_of_reaching(highest, each) < _UNLIKELY
+        and chance_of_reaching(highest, without_highest()) < _ALL_BUT_IMPOSSIBLE * share
+    )
 
 
 def warn_of_contradictions(cases: Mapping[str, tuple[float, Array]]) -> None:
     """Give one warning for all the sectors, each named with its value and its storms' peaks."""
     facts = [
-        f"{name} has {np.sum(peaks > value)} above {value:.3g}, up to {peaks.max():.3g}"
+        f"{name} has {np.sum(peaks > value)} above its {value:.4g}, reaching {peaks.max():.4g}"
         for name, (value, peaks) in cases.items()
     ]
     if facts:
         warn(
-            f"Observed storms contradict a return value: {'; '.join(facts)}. The model makes that "
-            "very unlikely, and its smooth curves may have passed under those storms. Check them. "
-            "If they are real, design there for the value of all angles together, or for the "
-            "highest of them if that is more."
+            f"Observed storms contradict a return value: {'; '.join(facts)}. The model cannot "
+            "explain that by chance, so its smooth curves may pass under a real peak. Check those "
+            "storms. If they are real, design there for no less than the highest of them, and no "
+            "less than the value for all angles together."
         )

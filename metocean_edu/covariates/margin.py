@@ -1,6 +1,7 @@
 """One variable's distribution at each angle: quantile curves, and a GPD above the highest."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from metocean_edu._errors import DataError, keep_warnings, warn
+from metocean_edu._errors import DataError, FitError, collect_warnings, keep_warnings, warn
 from metocean_edu._inputs import (
     Array,
     Seed,
@@ -34,13 +35,13 @@ from metocean_edu.covariates.angles import (
     with_angles,
     within,
 )
-from metocean_edu.covariates.bands import Bands, resample
+from metocean_edu.covariates.bands import Bands, level_error, resample
 from metocean_edu.covariates.bases import Basis, check_request
 from metocean_edu.covariates.curves import PENALTIES, Curves, remarks
-from metocean_edu.covariates.evidence import chance_of_record, too_rare, warn_of_contradictions
+from metocean_edu.covariates.evidence import contradicts, warn_of_contradictions
 from metocean_edu.covariates.likelihoods import estimate_gpd
 from metocean_edu.joint.tails.margins import Spliced, restore, standardise, warn_of_ties
-from metocean_edu.univariate.distribution import Value
+from metocean_edu.univariate.distribution import Distribution, Value
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.periods import check_periods
 from metocean_edu.univariate.sample import Sample
@@ -151,7 +152,9 @@ class CovariateMargin(Result):
         values = self._return_value(years, sector)
         doubted = [value for value in np.ravel(values) if self._contradicts(value, sector)]
         if doubted:
-            name = "the record" if sector is None else f"the sector {sector[0]:g}° to {sector[1]:g}°"
+            name = (
+                "the record" if sector is None else f"the sector {sector[0]:g}° to {sector[1]:g}°"
+            )
             warn_of_contradictions({name: (max(doubted), self._peaks(sector))})
         return values
 
@@ -163,7 +166,8 @@ class CovariateMargin(Result):
         ``few_storms``, or no more than one in `years`.
 
         The last column says whether the value is ``contradicted``, which is a warning too: the
-        sector has storms above it, and the model makes one so high, or so many, very unlikely.
+        sector has storms above it, and either they are too many for chance, or the highest is all
+        but impossible under a fit to the others. A value that is too high is not flagged.
         """
         step = Sample.of(self._angles.to_numpy()).rounding_step() or 0
         if step >= 5 and isinstance(sectors, int) and 360 / max(sectors, 1) % step > 1e-6:
@@ -234,19 +238,42 @@ class CovariateMargin(Result):
         return self._values.to_numpy()[within(self._angles.to_numpy(), sector)]
 
     def _contradicts(self, value: float, sector: Sector | None) -> bool:
-        angles = self._angles.to_numpy()
-        each = self._at(angles[within(angles, sector)])
-        return chance_of_record(self._peaks(sector), each, value) < too_rare(sector)
+        inside, peaks = within(self._angles.to_numpy(), sector), self._peaks(sector)
+        angles = self._angles.to_numpy()[inside]
+
+        def without_highest() -> Ladder:
+            others = ~inside | (self._values.to_numpy() < peaks.max())
+            penalties = {"quantiles": self.ladder.penalty, "tail": self.tail.penalty}
+            with collect_warnings(), suppress(DataError, FitError):
+                return self._fit_again(others, penalties)._at(angles)
+            return self._at(angles)
+
+        return contradicts(peaks, value, sector, self._at(angles), without_highest)
+
+    def _errors(self, table: pd.DataFrame, years: float, sectors: Sectors) -> Array:
+        """Return a number for each row that is in proportion to its value's standard error.
+
+        It is that of one GPD: the mean of the sector's, weighted by how often they pass the value.
+        """
+        storms, errors = self._angles.to_numpy(), pd.Series(np.nan, table.index)
+        each, edges = self._at(storms), named_sectors(sectors, self._angles.name)
+        for name, value in table[self._values.name].dropna().items():
+            own = each._pick(np.flatnonzero(within(storms, edges[name])))
+            weights = own.tail.sf(value)
+            scale, shape = np.average([own.tail.scale, own.tail.shape], axis=1, weights=weights)
+            excesses = years * self._each_year() * weights.size * self._share
+            errors[name] = level_error(scale, shape, excesses)
+        return errors.to_numpy()
 
     def _refit(self, rows: Any, penalty: float | None = None) -> "CovariateMargin":
         tail = self.tail._supple if self._corrected else self.tail._for_bands
         penalties = {"quantiles": penalty or self.ladder._for_bands, "tail": penalty or tail}
-        values, angles, top = (
-            self._values.iloc[rows],
-            self._angles.iloc[rows],
-            self.ladder._names[-1],
-        )
-        return estimate(values, angles, float(top), self._basis, penalties, self.per_year, self._corrected)
+        return self._fit_again(rows, penalties)
+
+    def _fit_again(self, rows: Any, penalties: Mapping[str, float]) -> "CovariateMargin":
+        values, angles = self._values.iloc[rows], self._angles.iloc[rows]
+        top = float(self.ladder._names[-1])
+        return estimate(values, angles, top, self._basis, penalties, self.per_year, self._corrected)
 
     def _at(self, angles: Array) -> Ladder:
         rungs, (scale, shape) = self.ladder._values(angles), self.tail._values(angles)
@@ -275,8 +302,11 @@ class CovariateMargin(Result):
         own = dist.isf(p)  # the sector's value lies among those of its angles
         if np.ptp(own) <= 1e-9 * np.abs(own).max():
             return float(own[0])
+        part: Distribution = dist
+        if own.min() >= np.max(dist.tail.location):  # only the GPDs matter, and they are quicker
+            part, p = dist.tail, p / dist.share
         return optimize.brentq(
-            lambda x: dist.sf(x).mean() / p - 1, own.min(), own.max(), xtol=1e-9 * np.ptp(own)
+            lambda x: part.sf(x).mean() / p - 1, own.min(), own.max(), xtol=1e-9 * np.ptp(own)
         )
 
     def _shown(self) -> pd.DataFrame:
@@ -342,7 +372,13 @@ def fit_margin(
         warn_of_ties(column := rows.iloc[:, 0])
         penalties = check_penalties(penalty, ("quantiles", "tail"))
         found = estimate(
-            column, angles, as_probability(quantile, "quantile"), basis, penalties, per_year, corrected
+            column,
+            angles,
+            as_probability(quantile, "quantile"),
+            basis,
+            penalties,
+            per_year,
+            corrected,
         )
     return replace(found, notes=tuple(notes))
 
