@@ -32,14 +32,15 @@ def contradicts(
     """Say whether too many of a sector's `peaks` are above its `value`, or one is far too high.
 
     A fit bends towards its highest storm, and so hides it. If that storm is still unlikely, it is
-    judged by the distributions from a fit `without_highest`.
+    judged by the distributions from a fit `without_highest`. One storm says little of a value that
+    the record should have passed anyway, so there only the count is judged.
     """
-    count, highest = np.sum(peaks > value), peaks.max()
+    count, expected, highest = np.sum(peaks > value), each.sf(value).sum(), peaks.max()
     share = 1 if sector is None else (sector[1] - sector[0]) % 360 / 360 or 1
-    if stats.poisson.sf(count - 1, each.sf(value).sum()) < _UNLIKELY * share:
+    if stats.poisson.sf(count - 1, expected) < _UNLIKELY * share:
         return True
     return bool(
-        count
+        expected < 1 <= count
         and chance_of_reaching(highest, each) < _UNLIKELY
         and chance_of_reaching(highest, without_highest()) < _ALL_BUT_IMPOSSIBLE * share
     )

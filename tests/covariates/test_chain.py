@@ -199,6 +199,24 @@ def test_bands_have_the_spread_of_new_samples_and_ignore_n_jobs():
     pd.testing.assert_frame_equal(a, b)
 
 
+@pytest.mark.filterwarnings("ignore:A limit rests")
+def test_the_chain_has_its_margins_correction_flag_and_limits(peaks):
+    table = peaks.to_frame()[["hs", "tp"]]
+    options = {"covariate": "season", "penalty": {"quantiles": 0.3, "tail": 30}}
+    for corrected in (False, True):
+        margin = me.covariates.fit_margin(peaks, **options, corrected=corrected)
+        options_of_chain = {**options, "penalty": {**options["penalty"], "dependence": np.inf}}
+        model = fit(table, per_year=peaks.per_year, **options_of_chain, corrected=corrected)
+        pd.testing.assert_frame_equal(model.margins["hs"].to_frame(), margin.to_frame())
+    request = {"sectors": {"Sep": (240, 270)}, "probabilities": [0.5], "response": lambda hs: hs}
+    with pytest.warns(me.MetoceanWarning, match="Sep has 1 above") as caught:
+        bands = model.bootstrap(**request, level=0.5, n_resamples=8, rng=0).design_table()
+    assert len(caught) == 1 and bands.columns[-1] == "contradicted"
+    assert bands.contradicted.to_list() == [True, False]
+    assert bands["response 50%_upper"]["Sep"] == pytest.approx(bands.hs_upper["Sep"])
+    assert bands.hs_upper["All"] >= bands.hs_upper["Sep"]
+
+
 def test_a_model_can_be_pickled_and_drawn(models):
     model = pickle.loads(pickle.dumps(models[0]))
     pd.testing.assert_frame_equal(model.design_table(), models[0].design_table())

@@ -104,7 +104,7 @@ def test_the_penalised_gpd_is_what_a_general_search_finds():
 @pytest.mark.parametrize("basis", [Fourier(), Splines()])
 def test_a_very_large_penalty_gives_the_stationary_fit(basis, penalty):
     options = {"basis": basis, "penalty": penalty}
-    table = fit_margin(HS, ANGLES, **options).to_frame()
+    table = fit_margin(HS, ANGLES, **options, corrected=penalty == np.inf).to_frame()
     threshold = np.quantile(HS, 0.7, method="inverted_cdf")
     flat = me.fit(HS[threshold < HS] - threshold, me.GPD).params
     for name, value in {
