@@ -87,7 +87,8 @@ def by_angle(
     rates add up, and none exceeds the whole.
 
     `peaks` are the storms' rows. ``for design`` is the predictive value for `design_years`, or the
-    sector's highest sea if that is more. `exposure` is a month's observed time over the mean.
+    sector's highest sea if that is more, so it needs no flag for storms that contradict it.
+    `exposure` is a month's observed time over the mean.
     """
     seen = angles[peaks].dropna()
     if len(seen) < _FEWEST_FOR_CURVES:

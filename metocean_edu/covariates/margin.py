@@ -150,11 +150,8 @@ class CovariateMargin(Result):
         if the sector's own storms contradict a value, as `design_table` does.
         """
         values = self._return_value(years, sector)
-        doubted = [value for value in np.ravel(values) if self._contradicts(value, sector)]
-        if doubted:
-            name = (
-                "the record" if sector is None else f"the sector {sector[0]:g}° to {sector[1]:g}°"
-            )
+        if doubted := [value for value in np.ravel(values) if self._contradicts(value, sector)]:
+            name = "All" if sector is None else f"the sector {sector[0]:g}° to {sector[1]:g}°"
             warn_of_contradictions({name: (max(doubted), self._peaks(sector))})
         return values
 
@@ -246,7 +243,7 @@ class CovariateMargin(Result):
             penalties = {"quantiles": self.ladder.penalty, "tail": self.tail.penalty}
             with collect_warnings(), suppress(DataError, FitError):
                 return self._fit_again(others, penalties)._at(angles)
-            return self._at(angles)
+            return self._at(angles)  # the others give no fit
 
         return contradicts(peaks, value, sector, self._at(angles), without_highest)
 

@@ -27,6 +27,11 @@ def peaks(nora10):
     return me.storm_peaks(nora10.hs, 4, separation_hours=24, carry=carried)
 
 
+@pytest.fixture(scope="module")
+def hindcast(peaks):
+    return {basis: fit(peaks.to_frame(), basis=basis) for basis in (Fourier(), Splines())}
+
+
 @pytest.mark.parametrize("column", PAIRS)
 def test_the_true_curves_are_found(models, column):
     truth = me.datasets.simulated_storm_truth(STORMY)[PAIRS[column]]
@@ -97,10 +102,10 @@ def test_by_angle_agrees_with_a_narrow_sector(models):
 
 
 @pytest.mark.parametrize(("basis", "turn"), [(Fourier(), 90), (Fourier(), 37), (Splines(), 90)])
-def test_turning_the_directions_turns_the_answer(peaks, basis, turn):
+def test_turning_the_directions_turns_the_answer(peaks, hindcast, basis, turn):
     table, angles = peaks.to_frame(), np.arange(0, 360, 10)
     turned = table.assign(direction=(table.direction + turn) % 360).replace({"direction": {0: 360}})
-    usual, other = fit(table, basis=basis), fit(turned, basis=basis)
+    usual, other = hindcast[basis], fit(turned, basis=basis)
     expected = usual.to_frame(angles).to_numpy(float)
     assert other.to_frame((angles + turn) % 360).to_numpy(float) == pytest.approx(
         expected, abs=1e-4
@@ -136,11 +141,9 @@ def test_nothing_confident_is_said_of_the_east(peaks):
     assert np.isnan(solid.get_ydata()[18]) and faint.get_alpha() < 0.5
 
 
-def test_the_order_of_the_rows_changes_nothing(peaks):
-    table = peaks.to_frame()
-    usual, shuffled = (
-        fit(t).design_table().dropna() for t in (table, table.sample(frac=1, random_state=0))
-    )
+def test_the_order_of_the_rows_changes_nothing(peaks, hindcast):
+    usual = hindcast[Fourier()].design_table().dropna()
+    shuffled = fit(peaks.to_frame().sample(frac=1, random_state=0)).design_table().dropna()
     assert shuffled.to_numpy(float) == pytest.approx(usual.to_numpy(float), abs=0.02)
 
 

@@ -98,11 +98,12 @@ def test_too_many_storms_are_flagged_though_none_is_too_high():
         assert margin.design_table(sectors={"Narrow": (170, 190)}).contradicted["Narrow"]
 
 
-def test_the_error_of_a_level_is_that_of_simulated_fits():
-    rng = np.random.default_rng(0)
-    samples = stats.genpareto.rvs(-0.1, scale=2, size=(150, 1000), random_state=rng)
-    levels = [me.fit(sample, me.GPD).dist.isf(1 / 200) for sample in samples]
-    assert level_error(2, -0.1, 200) / 1000**0.5 == pytest.approx(np.std(levels), rel=0.15)
+def test_the_error_of_a_level_is_that_of_a_fits_covariance():
+    fit = me.fit(stats.genpareto.isf(np.arange(0.5, 5000) / 5000, -0.1, scale=2), me.GPD)
+    covariance = fit.covariance.loc[["scale", "shape"], ["scale", "shape"]]
+    scales, shapes = np.random.default_rng(0).multivariate_normal([2, -0.1], covariance, 20_000).T
+    levels = stats.genpareto.isf(1 / 200, shapes, scale=scales)
+    assert level_error(2, -0.1, 200) / 5000**0.5 == pytest.approx(np.std(levels), rel=0.05)
     assert level_error(2, 0, 200) == pytest.approx(level_error(2, 1e-4, 200), rel=1e-3)
     assert level_error(2, -0.8, 1) > 0
 
