@@ -23,7 +23,7 @@ CENTRES = {"N": 0, "NE": 45, "SE": 135, "S": 180, "SW": 225, "W": 270, "NW": 315
 def true_values(strength: float) -> pd.Series:
     """Return the 100-year heights, by summing the simulator's tails over its directions."""
     angles = np.arange(0.25, 360, 0.5)
-    density = sum(stats.vonmises.pdf(np.radians(angles - lobe), 3) for lobe in (180, 255, 335))
+    density = stats.vonmises.pdf(np.radians(angles[:, None] - [180, 255, 335]), 3).sum(axis=1)
     curves = me.datasets.simulated_storm_truth(angles, strength=strength, quantile=0.7)
     tails = stats.genpareto(curves["shape"], curves.threshold, curves.scale)
     rates = 0.3 * PER_YEAR * density / density.sum()

@@ -150,7 +150,7 @@ class CovariateMargin(Result):
         if the sector's own storms contradict a value, as `design_table` does.
         """
         values = self._return_value(years, sector)
-        if doubted := [value for value in np.ravel(values) if self._contradicts(value, sector)]:
+        if doubted := [v for v in np.ravel(values).tolist() if self._contradicts(v, sector)]:
             name = "All" if sector is None else f"the sector {sector[0]:g}° to {sector[1]:g}°"
             warn_of_contradictions({name: (max(doubted), self._peaks(sector))})
         return values
