@@ -172,7 +172,8 @@ def fit_dependence(
     --------
     >>> storms = me.datasets.simulated_storms(rng=0)
     >>> angles = storms.pop("direction")
-    >>> x, y = (me.covariates.fit_margin(c, angles).to_gumbel(c, angles) for _, c in storms.items())
+    >>> margins = {k: me.covariates.fit_margin(c, angles, penalty=3) for k, c in storms.items()}
+    >>> x, y = (margin.to_gumbel(storms[name], angles) for name, margin in margins.items())
     >>> south, north = me.covariates.fit_dependence(x, y, angles).to_frame([180, 0]).alpha
     >>> south > north
     True

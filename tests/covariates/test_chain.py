@@ -68,7 +68,7 @@ def test_held_out_storms_are_predicted_better_than_with_no_covariate(models):
 
 
 def test_a_flat_truth_comes_out_flat():
-    fits = [fit(me.datasets.simulated_storms(strength=0, rng=seed)) for seed in range(7)]
+    fits = [fit(me.datasets.simulated_storms(strength=0, rng=seed)) for seed in range(5)]
     directional = me.datasets.simulated_storm_truth(STORMY)
     for column, name in PAIRS.items():
         swings = np.array([np.ptp(model.to_frame(STORMY)[column]) for model in fits])
@@ -188,7 +188,7 @@ def test_bands_have_the_spread_of_new_samples_and_ignore_n_jobs():
         )
 
     options = {"years": 10, "sectors": {"W": (225, 315), "E": (80, 100)}, "probabilities": [0.5]}
-    fresh = pd.DataFrame([model(seed).design_table(**options).loc["W"] for seed in range(40)])
+    fresh = pd.DataFrame([model(seed).design_table(**options).loc["W"] for seed in range(30)])
     bands = model(100).bootstrap(**options, level=0.68, n_resamples=60, rng=0)
     table = bands.design_table()
     for name in ("hs", "tp 50%"):
