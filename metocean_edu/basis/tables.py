@@ -87,7 +87,8 @@ def by_angle(
     rates add up, and none exceeds the whole.
 
     `peaks` are the storms' rows. ``for design`` is the predictive value for `design_years`, or the
-    sector's highest sea if that is more. `exposure` is a month's observed time over the mean.
+    sector's highest sea if that is more, so it needs no flag for storms that contradict it.
+    `exposure` is a month's observed time over the mean.
     """
     seen = angles[peaks].dropna()
     if len(seen) < _FEWEST_FOR_CURVES:
@@ -128,14 +129,14 @@ def _shared(
 ) -> float:
     """Return a sector's value on the scale of `storms`. Below their range, keep the last ratio."""
     try:
-        own = float(margin.return_value(years / exposure, sector=sector))
+        own = float(margin._return_value(years / exposure, sector))
     except DataError:  # the sector has no more than one storm in that time
         return np.nan
     overall, shortest = 1 / margin.exceedance_rate(own), storms._shortest_plotted()
     value = storms.predictive_return_value if predictive else storms.return_value
     if overall > shortest:
         return float(value(min(overall, max(years, shortest))))
-    return float(own * value(shortest) / margin.return_value(shortest))
+    return float(own * value(shortest) / margin._return_value(shortest, None))
 
 
 def sea_states(points: Array, steepest: float) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """One variable's distribution at each angle: quantile curves, and a GPD above the highest."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from metocean_edu._errors import DataError, keep_warnings, warn
+from metocean_edu._errors import DataError, FitError, collect_warnings, keep_warnings, warn
 from metocean_edu._inputs import (
     Array,
     Seed,
@@ -34,12 +35,13 @@ from metocean_edu.covariates.angles import (
     with_angles,
     within,
 )
-from metocean_edu.covariates.bands import Bands, resample
+from metocean_edu.covariates.bands import Bands, level_error, resample
 from metocean_edu.covariates.bases import Basis, check_request
-from metocean_edu.covariates.curves import Curves, remarks
+from metocean_edu.covariates.curves import PENALTIES, Curves, remarks
+from metocean_edu.covariates.evidence import contradicts, warn_of_contradictions
 from metocean_edu.covariates.likelihoods import estimate_gpd
 from metocean_edu.joint.tails.margins import Spliced, restore, standardise, warn_of_ties
-from metocean_edu.univariate.distribution import Value
+from metocean_edu.univariate.distribution import Distribution, Value
 from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.periods import check_periods
 from metocean_edu.univariate.sample import Sample
@@ -115,6 +117,7 @@ class CovariateMargin(Result):
     _basis: Basis
     _share: float
     _depth: float
+    _corrected: bool
     notes: tuple[str, ...] = ()
 
     def at(self, angle: ArrayLike) -> Ladder:
@@ -143,13 +146,14 @@ class CovariateMargin(Result):
     def return_value(self, years: ArrayLike, *, sector: Sector | None = None) -> Array:
         """Return the value that storms from a `sector`, or from all, exceed once in `years`.
 
-        A sector is two angles, clockwise. It includes the first, and not the second.
+        A sector is two angles, clockwise. It includes the first, and not the second. It warns
+        if the sector's own storms contradict a value, as `design_table` does.
         """
-        angles = self._inside(sector)
-        shortest = 1 / (self._each_year() * angles.size)
-        periods = check_periods(years, shortest, "no more than one storm comes in that time")
-        found = [self._level(angles, float(period)) for period in periods.flat]
-        return np.reshape(found, periods.shape)[()]
+        values = self._return_value(years, sector)
+        if doubted := [v for v in np.ravel(values).tolist() if self._contradicts(v, sector)]:
+            name = "All" if sector is None else f"the sector {sector[0]:g}° to {sector[1]:g}°"
+            warn_of_contradictions({name: (max(doubted), self._peaks(sector))})
+        return values
 
     def design_table(self, years: float = 100, *, sectors: Sectors = None) -> pd.DataFrame:
         """Return each sector's number of ``storms`` and return value, and then those of "All".
@@ -157,8 +161,22 @@ class CovariateMargin(Result):
         `sectors` is a number of equal ones, or a mapping from names to pairs of angles. The default
         is eight points of the compass, or twelve months. A sector gets NaN if it has
         ``few_storms``, or no more than one in `years`.
+
+        The last column says whether the value is ``contradicted``, which is a warning too: the
+        sector has storms above it, and either they are too many for chance, or the highest is all
+        but impossible under a fit to the others. A value that is too high is not flagged.
         """
-        return self._design(years, sectors)
+        step = Sample.of(self._angles.to_numpy()).rounding_step() or 0
+        if step >= 5 and isinstance(sectors, int) and 360 / max(sectors, 1) % step > 1e-6:
+            warn(f"The angles are rounded to {step:g}°, so {sectors} sectors get unequal shares.")
+        table, edges = self._design(years, sectors), named_sectors(sectors, self._angles.name)
+        cases = {
+            name: (value, self._peaks(edges[name]))
+            for name, value in table[self._values.name].dropna().items()
+            if self._contradicts(value, edges[name])
+        }
+        warn_of_contradictions(cases)
+        return table.assign(contradicted=table.index.isin(list(cases)))
 
     def to_frame(self, angles: ArrayLike = GRID) -> pd.DataFrame:
         """Return the ``threshold``, ``scale``, ``shape`` and ``few_storms`` at `angles`.
@@ -196,28 +214,63 @@ class CovariateMargin(Result):
     def _design(self, years: float, sectors: Sectors, names: Any = None) -> pd.DataFrame:
         """Fill in the sectors that have enough storms, or else those with these `names`."""
         rows, storms = {}, self._angles.to_numpy()
-        step = Sample.of(storms).rounding_step() or 0
-        if step >= 5 and isinstance(sectors, int) and 360 / max(sectors, 1) % step > 1e-6:
-            warn(f"The angles are rounded to {step:g}°, so {sectors} sectors get unequal shares.")
         for name, sector in named_sectors(sectors, self._angles.name).items():
             count = int(within(storms, sector).sum())
             few = count < FEWEST_STORMS if names is None else name not in names
             too_short = (
                 sector is not None and as_positive(years, "years") * self._each_year() * count <= 1
             )
-            value = np.nan if few or too_short else self.return_value(years, sector=sector)
+            value = np.nan if few or too_short else self._return_value(years, sector)
             rows[name] = {"storms": count, "few_storms": few, self._values.name: float(value)}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("sector")
 
+    def _return_value(self, years: ArrayLike, sector: Sector | None) -> Array:
+        angles = self._inside(sector)
+        shortest = 1 / (self._each_year() * angles.size)
+        periods = check_periods(years, shortest, "no more than one storm comes in that time")
+        found = [self._level(angles, float(period)) for period in periods.flat]
+        return np.reshape(found, periods.shape)[()]
+
+    def _peaks(self, sector: Sector | None) -> Array:
+        return self._values.to_numpy()[within(self._angles.to_numpy(), sector)]
+
+    def _contradicts(self, value: float, sector: Sector | None) -> bool:
+        inside, peaks = within(self._angles.to_numpy(), sector), self._peaks(sector)
+        angles = self._angles.to_numpy()[inside]
+
+        def without_highest() -> Ladder:
+            others = ~inside | (self._values.to_numpy() < peaks.max())
+            penalties = {"quantiles": self.ladder.penalty, "tail": self.tail.penalty}
+            with collect_warnings(), suppress(DataError, FitError):
+                return self._fit_again(others, penalties)._at(angles)
+            return self._at(angles)  # the others give no fit
+
+        return contradicts(peaks, value, sector, self._at(angles), without_highest)
+
+    def _errors(self, table: pd.DataFrame, years: float, sectors: Sectors) -> Array:
+        """Return a number for each row that is in proportion to its value's standard error.
+
+        It is that of one GPD: the mean of the sector's, weighted by how often they pass the value.
+        """
+        storms, errors = self._angles.to_numpy(), pd.Series(np.nan, table.index)
+        each, edges = self._at(storms), named_sectors(sectors, self._angles.name)
+        for name, value in table[self._values.name].dropna().items():
+            own = each._pick(np.flatnonzero(within(storms, edges[name])))
+            weights = own.tail.sf(value)
+            scale, shape = np.average([own.tail.scale, own.tail.shape], axis=1, weights=weights)
+            excesses = years * self._each_year() * weights.size * self._share
+            errors[name] = level_error(scale, shape, excesses)
+        return errors.to_numpy()
+
     def _refit(self, rows: Any, penalty: float | None = None) -> "CovariateMargin":
-        stages = {"quantiles": self.ladder, "tail": self.tail}
-        penalties = {stage: penalty or curves._for_bands for stage, curves in stages.items()}
-        values, angles, top = (
-            self._values.iloc[rows],
-            self._angles.iloc[rows],
-            self.ladder._names[-1],
-        )
-        return estimate(values, angles, float(top), self._basis, penalties, self.per_year)
+        tail = self.tail._supple if self._corrected else self.tail._for_bands
+        penalties = {"quantiles": penalty or self.ladder._for_bands, "tail": penalty or tail}
+        return self._fit_again(rows, penalties)
+
+    def _fit_again(self, rows: Any, penalties: Mapping[str, float]) -> "CovariateMargin":
+        values, angles = self._values.iloc[rows], self._angles.iloc[rows]
+        top = float(self.ladder._names[-1])
+        return estimate(values, angles, top, self._basis, penalties, self.per_year, self._corrected)
 
     def _at(self, angles: Array) -> Ladder:
         rungs, (scale, shape) = self.ladder._values(angles), self.tail._values(angles)
@@ -246,8 +299,11 @@ class CovariateMargin(Result):
         own = dist.isf(p)  # the sector's value lies among those of its angles
         if np.ptp(own) <= 1e-9 * np.abs(own).max():
             return float(own[0])
+        part: Distribution = dist
+        if own.min() >= np.max(dist.tail.location):  # only the GPDs matter, and they are quicker
+            part, p = dist.tail, p / dist.share
         return optimize.brentq(
-            lambda x: dist.sf(x).mean() / p - 1, own.min(), own.max(), xtol=1e-9 * np.ptp(own)
+            lambda x: part.sf(x).mean() / p - 1, own.min(), own.max(), xtol=1e-9 * np.ptp(own)
         )
 
     def _shown(self) -> pd.DataFrame:
@@ -268,10 +324,17 @@ def fit_margin(
     per_year: float | None = None,
     basis: Basis | None = None,
     penalty: Penalties = None,
+    corrected: bool = True,
 ) -> CovariateMargin:
     """Fit one variable's distribution at every angle, for return values and the Gumbel scale.
 
     It runs `fit_quantiles` at 0.1, 0.2 and so on up to `quantile`, and `fit_gpd` above that curve.
+    That GPD gives too low a value in the worst sector, so it is corrected in three steps:
+
+    1. If the threshold varies, the GPD's cross-validated penalty is at most 32, so it is not flat.
+    2. The GPD is fitted again, paying only for the roughness of its change from the first fit.
+    3. Its shape is raised by 2p / n, for p effective parameters and n excesses. The mean excess
+       stays.
 
     Parameters
     ----------
@@ -285,6 +348,9 @@ def fit_margin(
         The storms in a year, for return values. `Events` bring their own.
     basis, penalty
         As for `fit_quantiles`. The penalty can also map "quantiles" or "tail" to a number.
+    corrected
+        False gives the plain fit of Jonathan, Ewans and Randell (2013). A GPD with a penalty of
+        ``np.inf`` is never corrected.
 
     Examples
     --------
@@ -303,7 +369,13 @@ def fit_margin(
         warn_of_ties(column := rows.iloc[:, 0])
         penalties = check_penalties(penalty, ("quantiles", "tail"))
         found = estimate(
-            column, angles, as_probability(quantile, "quantile"), basis, penalties, per_year
+            column,
+            angles,
+            as_probability(quantile, "quantile"),
+            basis,
+            penalties,
+            per_year,
+            corrected,
         )
     return replace(found, notes=tuple(notes))
 
@@ -338,6 +410,7 @@ def estimate(
     basis: Basis | None,
     penalties: Mapping[str, float | None],
     per_year: float | None,
+    corrected: bool,
 ) -> CovariateMargin:
     """Fit clean data."""
     if quantile < 0.2:
@@ -348,9 +421,12 @@ def estimate(
     rungs = curves._values(angles.to_numpy())
     # A regression quantile passes through some of the rows, which are then not above it.
     excesses = np.where(np.abs(values - rungs[-1]) < 1e-4 * values.std(), 0, values - rungs[-1])
-    tail = estimate_gpd(excesses, angles, *check_request(basis, penalties["tail"]))
+    request = check_request(basis, penalties["tail"])
+    corrected = corrected and penalties["tail"] != np.inf
+    supple = corrected and curves.penalty < PENALTIES[-1]
+    tail = estimate_gpd(excesses, angles, *request, corrected=corrected, supple=supple)
     share = float(np.mean(excesses > 0))
     if share >= 1 - p[-2]:
         raise DataError(f"{column.name} has too few different values for a threshold.")
     depth = max(np.maximum(rungs[0] - values, 0).mean() / p[0], 0.01 * values.std())
-    return CovariateMargin(curves, tail, per_year, column, angles, basis, share, depth)
+    return CovariateMargin(curves, tail, per_year, column, angles, basis, share, depth, corrected)

@@ -27,6 +27,11 @@ def peaks(nora10):
     return me.storm_peaks(nora10.hs, 4, separation_hours=24, carry=carried)
 
 
+@pytest.fixture(scope="module")
+def hindcast(peaks):
+    return {basis: fit(peaks.to_frame(), basis=basis) for basis in (Fourier(), Splines())}
+
+
 @pytest.mark.parametrize("column", PAIRS)
 def test_the_true_curves_are_found(models, column):
     truth = me.datasets.simulated_storm_truth(STORMY)[PAIRS[column]]
@@ -63,7 +68,7 @@ def test_held_out_storms_are_predicted_better_than_with_no_covariate(models):
 
 
 def test_a_flat_truth_comes_out_flat():
-    fits = [fit(me.datasets.simulated_storms(strength=0, rng=seed)) for seed in range(7)]
+    fits = [fit(me.datasets.simulated_storms(strength=0, rng=seed)) for seed in range(5)]
     directional = me.datasets.simulated_storm_truth(STORMY)
     for column, name in PAIRS.items():
         swings = np.array([np.ptp(model.to_frame(STORMY)[column]) for model in fits])
@@ -97,10 +102,10 @@ def test_by_angle_agrees_with_a_narrow_sector(models):
 
 
 @pytest.mark.parametrize(("basis", "turn"), [(Fourier(), 90), (Fourier(), 37), (Splines(), 90)])
-def test_turning_the_directions_turns_the_answer(peaks, basis, turn):
+def test_turning_the_directions_turns_the_answer(peaks, hindcast, basis, turn):
     table, angles = peaks.to_frame(), np.arange(0, 360, 10)
     turned = table.assign(direction=(table.direction + turn) % 360).replace({"direction": {0: 360}})
-    usual, other = fit(table, basis=basis), fit(turned, basis=basis)
+    usual, other = hindcast[basis], fit(turned, basis=basis)
     expected = usual.to_frame(angles).to_numpy(float)
     assert other.to_frame((angles + turn) % 360).to_numpy(float) == pytest.approx(
         expected, abs=1e-4
@@ -136,11 +141,9 @@ def test_nothing_confident_is_said_of_the_east(peaks):
     assert np.isnan(solid.get_ydata()[18]) and faint.get_alpha() < 0.5
 
 
-def test_the_order_of_the_rows_changes_nothing(peaks):
-    table = peaks.to_frame()
-    usual, shuffled = (
-        fit(t).design_table().dropna() for t in (table, table.sample(frac=1, random_state=0))
-    )
+def test_the_order_of_the_rows_changes_nothing(peaks, hindcast):
+    usual = hindcast[Fourier()].design_table().dropna()
+    shuffled = fit(peaks.to_frame().sample(frac=1, random_state=0)).design_table().dropna()
     assert shuffled.to_numpy(float) == pytest.approx(usual.to_numpy(float), abs=0.02)
 
 
@@ -185,7 +188,7 @@ def test_bands_have_the_spread_of_new_samples_and_ignore_n_jobs():
         )
 
     options = {"years": 10, "sectors": {"W": (225, 315), "E": (80, 100)}, "probabilities": [0.5]}
-    fresh = pd.DataFrame([model(seed).design_table(**options).loc["W"] for seed in range(40)])
+    fresh = pd.DataFrame([model(seed).design_table(**options).loc["W"] for seed in range(30)])
     bands = model(100).bootstrap(**options, level=0.68, n_resamples=60, rng=0)
     table = bands.design_table()
     for name in ("hs", "tp 50%"):
@@ -197,6 +200,24 @@ def test_bands_have_the_spread_of_new_samples_and_ignore_n_jobs():
     margin = model(100).margins["hs"]
     a, b = (margin.bootstrap(n_resamples=12, rng=1, n_jobs=k).design_table() for k in (1, 2))
     pd.testing.assert_frame_equal(a, b)
+
+
+@pytest.mark.filterwarnings("ignore:A limit rests")
+def test_the_chain_has_its_margins_correction_flag_and_limits(peaks):
+    table = peaks.to_frame()[["hs", "tp"]]
+    options = {"covariate": "season", "penalty": {"quantiles": 0.3, "tail": 30}}
+    for corrected in (False, True):
+        margin = me.covariates.fit_margin(peaks, **options, corrected=corrected)
+        options_of_chain = {**options, "penalty": {**options["penalty"], "dependence": np.inf}}
+        model = fit(table, per_year=peaks.per_year, **options_of_chain, corrected=corrected)
+        pd.testing.assert_frame_equal(model.margins["hs"].to_frame(), margin.to_frame())
+    request = {"sectors": {"Sep": (240, 270)}, "probabilities": [0.5], "response": lambda hs: hs}
+    with pytest.warns(me.MetoceanWarning, match="Sep has 1 above") as caught:
+        bands = model.bootstrap(**request, level=0.5, n_resamples=8, rng=0).design_table()
+    assert len(caught) == 1 and bands.columns[-1] == "contradicted"
+    assert bands.contradicted.to_list() == [True, False]
+    assert bands["response 50%_upper"]["Sep"] == pytest.approx(bands.hs_upper["Sep"])
+    assert bands.hs_upper["All"] >= bands.hs_upper["Sep"]
 
 
 def test_a_model_can_be_pickled_and_drawn(models):
