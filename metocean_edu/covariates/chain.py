@@ -38,7 +38,7 @@ from metocean_edu.joint.tails.dependence import exceedances, residuals
 from metocean_edu.joint.tails.margins import warn_of_ties
 from metocean_edu.joint.tails.model import as_table, given_first
 from metocean_edu.joint.tails.simulation import PROBABILITIES, Engine, Event, even_points, summarise
-from metocean_edu.records.directions import OUR_ANGLES
+from metocean_edu.records.directions import is_direction
 
 Response = Callable[..., Any] | None
 
@@ -329,7 +329,8 @@ def fit_conditional_extremes(
     if not isinstance(covariate, str):
         raise DataError("covariate must be the name of a column of the storms, or 'season'.")
     angles = marginal.covariate_of(table, one_of(covariate, [*table, "season"], "covariate column"))
-    table = table.drop(columns=[covariate, *OUR_ANGLES], errors="ignore")
+    directions = [name for name, column in table.items() if is_direction(name, column)]
+    table = table.drop(columns=[covariate, *directions], errors="ignore")
     if given_first(table, given).shape[1] < 2:
         raise DataError(f"The storms need a column beside {given}. Use carry= in storm_peaks.")
     penalties, quantile = (
