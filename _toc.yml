@@ -41,6 +41,8 @@ parts:
       - file: book/07_covariates/1_conditional_extremes
       - file: book/07_covariates/2_directional_margins
       - file: book/07_covariates/3_directional_design
+      - file: book/07_covariates/4_a_changing_climate
+      - file: book/07_covariates/5_two_kinds_of_storm
   - caption: 8. Bootstrap uncertainty
     chapters:
       - file: book/08_bootstrap/1_the_bootstrap

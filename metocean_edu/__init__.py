@@ -18,6 +18,7 @@ from metocean_edu._errors import DataError, FitError, MetoceanWarning
 from metocean_edu.extremes import scales
 from metocean_edu.extremes.acer import acer
 from metocean_edu.extremes.acer_tail import AcerModel, fit_acer
+from metocean_edu.extremes.combining import combine_storms
 from metocean_edu.extremes.comparison import compare_return_values
 from metocean_edu.extremes.events import Events
 from metocean_edu.extremes.model import ExtremeModel, fit_extremes
@@ -27,6 +28,7 @@ from metocean_edu.extremes.scales.model import fit_measurement_scale
 from metocean_edu.extremes.storms import fit_storms
 from metocean_edu.extremes.studies import bias_study, coverage_study
 from metocean_edu.extremes.thresholds import separation_scan, threshold_scan
+from metocean_edu.extremes.trends import fit_trend
 from metocean_edu.extremes.type3.fitting import fit_type3
 from metocean_edu.extremes.type3.forms import Type3
 from metocean_edu.joint import copulas
@@ -121,6 +123,7 @@ __all__ = [
     "block_maxima",
     "bootstrap",
     "chi",
+    "combine_storms",
     "compare",
     "compare_copulas",
     "compare_return_values",
@@ -148,6 +151,7 @@ __all__ = [
     "fit_pair_copulas",
     "fit_pooled",
     "fit_storms",
+    "fit_trend",
     "fit_type3",
     "goodness_of_fit",
     "joint_kernel_density",

@@ -8,10 +8,11 @@ import pandas as pd
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import Seed, as_positive
 from metocean_edu.extremes.acer_tail import AcerModel
+from metocean_edu.extremes.combining import CombinedStorms
 from metocean_edu.extremes.model import ExtremeModel
 from metocean_edu.extremes.storms import StormModel
 
-ReturnModel = ExtremeModel | AcerModel | StormModel
+ReturnModel = ExtremeModel | AcerModel | StormModel | CombinedStorms
 
 
 def compare_return_values(
@@ -39,7 +40,10 @@ def compare_return_values(
     if not isinstance(models, Mapping) or not all(
         isinstance(model, ReturnModel) for model in models.values() or [None]
     ):
-        raise DataError("models must map names to results of fit_extremes, fit_storms or fit_acer.")
+        raise DataError(
+            "models must map names to results of fit_extremes, fit_storms, fit_acer or "
+            "combine_storms. For a trend, use its own interval(years, at=)."
+        )
     years, generator = as_positive(years, "years"), np.random.default_rng(rng)
     rows = [
         model.interval(years, level=level)

@@ -25,17 +25,21 @@ class Units:
     """The independent years or storms that the events fall in, for resampling.
 
     `labels` give each event's unit, and `years` the observed time that each unit stands for.
+    `months` have the observed time again, for each month of a dated record of peaks.
     """
 
     name: str
     labels: NDArray[np.intp]
     years: Array
+    months: pd.Series | None = None
 
     @classmethod
-    def of(cls, name: str, labels: NDArray[np.intp], years: ArrayLike) -> "Units":
+    def of(
+        cls, name: str, labels: NDArray[np.intp], years: ArrayLike, months: pd.Series | None = None
+    ) -> "Units":
         """Leave out the units that were never observed."""
         observed = np.asarray(years) > 0
-        return cls(name, (np.cumsum(observed) - 1)[labels], np.asarray(years)[observed])
+        return cls(name, (np.cumsum(observed) - 1)[labels], np.asarray(years)[observed], months)
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from metocean_edu._errors import DataError, FitError, warn
 from metocean_edu._inputs import Array, Seed, as_finite, as_numbers, as_positive, one_of, tail_of
+from metocean_edu.extremes.alike import doubts_of_likeness
 from metocean_edu.extremes.events import Events, too_few
 from metocean_edu.extremes.uncertainty import bootstrap_scheme, quantities
 from metocean_edu.records.ties import true_threshold
@@ -272,6 +273,12 @@ def fit_extremes(
         As for `fit`. With a ``resolution``, the threshold moves to where the rounded peaks really
         begin: peaks over 6, in steps of 0.5, were over 6.25.
 
+    Warns
+    -----
+    MetoceanWarning
+        As `fit` does. Also if dated events have a clear trend, or a season whose storms look like
+        another kind.
+
     Examples
     --------
     >>> peaks = me.storm_peaks(me.datasets.nora10().hs, threshold=7)
@@ -323,7 +330,8 @@ def fit_extremes(
         doubts.append(
             f"The fit puts {share:.0%} of the peaks below their threshold. Use GPD or Exponential."
         )
-        warn(doubts[-1])
+    for doubt in (doubts := doubts + doubts_of_likeness(events)):
+        warn(doubt)
     parts = {field.name: getattr(fitted, field.name) for field in fields(Fit)}
     notes = [_COMPARE.reword(_THRESHOLD.reword(n)) for n in fitted.notes if n != fitted._dependence]
     if events._dependence or fitted._dependence:

@@ -196,12 +196,12 @@ def peaks_of(
             f"{threshold:g} seem to have been left out. Raise the threshold.",
         ]
     storm = np.cumsum(np.diff(line.hours[above], prepend=-np.inf) > separation_hours + 1e-6)
-    rows, (year, years) = _largest_in_each(line, above, storm), line.blocks()
+    rows = _largest_in_each(line, above, storm)
     successive = (np.diff(rows) == 1) & (np.diff(line.hours[rows]) < 1.5 * line.steps[rows[:-1]])
     clustered = successive.sum() > 0.2 * rows.size
     return make_events(
         _table(line, rows, data, carry),
-        Units.of("years", year[rows], years.years),
+        _years_of(line, rows),
         threshold=threshold,
         notes=notes,
         dependence="The exceedances are not declustered" if clustered else None,
@@ -223,8 +223,17 @@ def peak_rows(hours: Array, values: Array, separation_hours: float) -> NDArray[n
 def local_peaks(line: Timeline, separation_hours: float) -> Events:
     """Return the peak of every storm, however small, by the rule of `peak_rows`."""
     rows = line.rows[peak_rows(line.hours[line.chosen], line.values, separation_hours)]
-    year, years = line.blocks()
-    return make_events(_table(line, rows, None, None), Units.of("years", year[rows], years.years))
+    return make_events(_table(line, rows, None, None), _years_of(line, rows))
+
+
+def _years_of(line: Timeline, rows: NDArray[np.intp]) -> Units:
+    month, blocks = line.blocks(1)
+    first = 12 * line.series.index[0].year + line.series.index[0].month - 1 if line.dated else 0
+    seen = pd.Series(blocks.years.to_numpy(), first + np.arange(len(blocks)))
+    year = (seen.index.to_numpy() // 12) - first // 12
+    return Units.of(
+        "years", year[month[rows]], np.bincount(year, seen), seen if line.dated else None
+    )
 
 
 def _largest_in_each(line: Timeline, rows: NDArray[np.intp], groups: ArrayLike) -> NDArray[np.intp]:

@@ -137,6 +137,26 @@ class Posterior:
         """Return the predictive number of storms above `x` in a year."""
         return predictive_rate(x, self.gpd, self.n, self.t, self.weight)
 
+    def median_rate(self, x: float) -> float:
+        """Return the posterior median of λ S(x): 1 / T, where x is the median T-year value."""
+        own = self.n / self.t * self.gpd.sf(x)
+        guess = np.quantile(own, 0.5, weights=self.weight, method="inverted_cdf")
+        if not guess > 1e-12:
+            return float(guess)
+
+        def excess(log_ratio: float) -> float:  # P(λ S(x) < a rate) − 1/2
+            with np.errstate(divide="ignore", over="ignore"):
+                below = special.gammainc(self.n, self.n * guess * np.exp(log_ratio) / own)
+            return float(self.weight @ below - 0.5)
+
+        return float(guess * np.exp(optimize.brentq(excess, -12, 12, xtol=1e-9)))
+
+    def drawn(self, u: Array, v: Array) -> tuple[Array, GPD]:
+        """Return a rate and a GPD for each pair of uniform numbers."""
+        cells = np.searchsorted(self.weight.cumsum()[:-1], u)
+        params = {name: np.asarray(own)[cells] for name, own in self.gpd.params.items()}
+        return special.gammaincinv(self.n[cells], v) / self.t, GPD._unchecked(params)
+
     def quantile(self, period: float, p: float = 0.5) -> float:
         """Return a quantile of the posterior of the return value."""
         cells = self.gpd, self.n, self.t, self.weight

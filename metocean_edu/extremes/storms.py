@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from metocean_edu._errors import DataError, keep_warnings, warn
 from metocean_edu._inputs import Array, as_positive, clean, one_of, plural, tail_of
 from metocean_edu._results import Result, read_only
+from metocean_edu.extremes.alike import doubts_of_likeness
 from metocean_edu.extremes.events import Events
 from metocean_edu.extremes.picking import local_peaks
 from metocean_edu.extremes.storm_posterior import FLAT_PRIOR, WAVE_PRIOR, Posterior, thresholds
@@ -185,7 +186,7 @@ def fit_storms(
     -----
     MetoceanWarning
         If the storms contradict the prior, if the seasons are unevenly observed, or if the record
-        is under three years long.
+        is under three years long. Also of a clear trend, and of signs of a second kind of storm.
 
     Examples
     --------
@@ -206,6 +207,8 @@ def fit_storms(
         else:
             line = Timeline.of(data, step_hours, where, record_years)
             model = storms_of(line, shapes, separation_hours, CHOOSE)
+        for doubt in doubts_of_likeness(model.events):
+            warn(doubt)
     return replace(model, notes=(*model.events.notes, *notes))
 
 

@@ -7,6 +7,7 @@ from metocean_edu.plots.fits import cdf, density, exceedance, probability_paper,
 from metocean_edu.plots.joint import contours, dependence, joint_density
 from metocean_edu.plots.records import quality
 from metocean_edu.plots.scales import power_profile, site_map
+from metocean_edu.plots.trends import trend
 
 __all__ = [
     "acer",
@@ -31,4 +32,5 @@ __all__ = [
     "scatter",
     "site_map",
     "trace",
+    "trend",
 ]

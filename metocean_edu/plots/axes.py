@@ -22,6 +22,7 @@ _LABELS = {
     "direction": "Wave direction (°)",
     "wind_speed": "Wind speed (m/s)",
     "wind_direction": "Wind direction (°)",
+    "level_cm": "Sea level (cm)",
     "steepness": "Steepness",
     "power": "Power λ",
     "return_value": "Return value",

@@ -14,6 +14,7 @@ from metocean_edu.extremes.acer_tail import AcerModel
 from metocean_edu.extremes.comparison import ReturnModel
 from metocean_edu.extremes.model import ExtremeModel
 from metocean_edu.extremes.storms import StormModel
+from metocean_edu.extremes.trends import TrendModel
 from metocean_edu.plots import fits
 from metocean_edu.plots.axes import (
     COLOURS,
@@ -27,6 +28,7 @@ from metocean_edu.plots.axes import (
     points,
     unit_of,
 )
+from metocean_edu.plots.trends import trend_diagnostics
 from metocean_edu.univariate.sample import Sample
 
 _SCANS = {
@@ -55,7 +57,8 @@ def return_levels(
     Parameters
     ----------
     models
-        A result of `fit_extremes`, `fit_storms` or `fit_acer`, or a mapping from labels to them.
+        A result of `fit_extremes`, `fit_storms`, `fit_acer` or `combine_storms`, or a mapping from
+        labels to them.
     interval
         A method of ``model.interval``, True for its default, or False. By default a single model
         gets a band, and several get none. The `options` go to ``model.interval``.
@@ -68,7 +71,10 @@ def return_levels(
     """
     named = models if isinstance(models, Mapping) else {"": models}
     if not named or not all(isinstance(model, ReturnModel) for model in named.values()):
-        raise DataError("Pass a result of fit_extremes, fit_storms or fit_acer, or a mapping.")
+        raise DataError(
+            "Pass a result of fit_extremes, fit_storms, fit_acer or combine_storms, or a mapping. "
+            "For a trend, use plots.trend."
+        )
     ax, first = axes(ax), next(iter(named.values()))
     start = max(first._shortest_plotted(), 0.1)
     periods, values = first._observed()
@@ -87,11 +93,16 @@ def return_levels(
 
 
 def diagnostics(
-    model: ExtremeModel | StormModel, *, label: str | None = None, ax: Any = None, **options: Any
+    model: ExtremeModel | StormModel | TrendModel,
+    *,
+    label: str | None = None,
+    ax: Any = None,
+    **options: Any,
 ) -> Any:
     """Draw the probability, quantile, return level and density plots of one model.
 
-    `ax` holds four axes, and the `options` go to `return_levels`.
+    `ax` holds four axes, and the `options` go to `return_levels`. For a trend the plots are of its
+    residuals, and the `options` go to `trend`.
 
     Examples
     --------
@@ -99,12 +110,15 @@ def diagnostics(
     >>> me.plots.diagnostics(model, interval="delta").shape
     (2, 2)
     """
-    if not isinstance(model, ExtremeModel | StormModel):
-        raise DataError("diagnostics needs a result of fit_extremes or fit_storms.")
+    if not isinstance(model, ExtremeModel | StormModel | TrendModel):
+        raise DataError("diagnostics needs a result of fit_extremes, fit_storms or fit_trend.")
     if ax is None:
         ax = new_figure((7.5, 6.4)).subplots(2, 2)
     if np.size(ax) != 4:
         raise DataError("ax must hold four axes.")
+    if isinstance(model, TrendModel):
+        trend_diagnostics(model, ax, label, **options)
+        return ax
     probability, quantile, level, density = np.ravel(ax)
     sample, label = Sample.of(model.events.values), label_of(model._variable(), label)
     probability.plot(model.dist.cdf(sample.values), sample.ranks, "o", ms=3.5, color=COLOURS[0])

@@ -13,6 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from metocean_edu._errors import DataError
+from metocean_edu.records.coast_simulator import simulated_coast
 from metocean_edu.records.kwon import kwon_a, kwon_b
 from metocean_edu.records.simulators import simulated_hurricanes
 from metocean_edu.records.site_simulator import simulated_sites
@@ -23,11 +24,13 @@ __all__ = [
     "kwon_b",
     "ndbc_buoy",
     "nora10",
+    "simulated_coast",
     "simulated_hurricanes",
     "simulated_sites",
     "simulated_storm_truth",
     "simulated_storms",
     "summer_school",
+    "venice",
 ]
 
 _SCHOOL_FILE = "WaveData_Example.csv"
@@ -87,6 +90,21 @@ def ndbc_buoy() -> pd.DataFrame:
     82805
     """
     return _bundled("ndbc_buoy.csv.gz")
+
+
+def venice() -> pd.DataFrame:
+    """Return the highest sea level at Venice in each year from 1931 to 1981, as ``level_cm``.
+
+    The index is the year. The values are from Smith (1986), Journal of Hydrology 86, 27–43, by way
+    of the R package evd.
+
+    Examples
+    --------
+    >>> int(me.datasets.venice().level_cm.idxmax())
+    1966
+    """
+    with (resources.files(__package__) / "data" / "venice.csv").open("rb") as file:
+        return pd.read_csv(file, index_col="year").astype(float)
 
 
 def summer_school(*, download: bool = True) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from metocean_edu.univariate.families.weibull import (
     Weibull,
     Weibull3,
 )
-from metocean_edu.univariate.fit_result import Fit
+from metocean_edu.univariate.fit_result import Parametric
 from metocean_edu.univariate.scored import Scored
 
 # The values at which the second family becomes the first.
@@ -76,7 +76,7 @@ def compare(fits: Iterable[Scored] | Mapping[str, Scored]) -> pd.DataFrame:
     Parameters
     ----------
     fits
-        Results of `fit`, or fitted joint models. A mapping gives them names of your own.
+        Results of `fit` or `fit_trend`, or fitted joint models. A mapping gives them your names.
 
     Returns
     -------
@@ -105,7 +105,7 @@ def compare(fits: Iterable[Scored] | Mapping[str, Scored]) -> pd.DataFrame:
     return table.sort_values("aic", kind="stable")
 
 
-def likelihood_ratio_test(simpler: Fit, richer: Fit) -> HypothesisTest:
+def likelihood_ratio_test(simpler: Parametric, richer: Parametric) -> HypothesisTest:
     """Test whether a model's extra parameters are needed (Vanem, 2023, lecture 1).
 
     The statistic is 2 (ln L_richer − ln L_simpler). If the simpler model is true, it follows a χ²
@@ -115,7 +115,8 @@ def likelihood_ratio_test(simpler: Fit, richer: Fit) -> HypothesisTest:
     ----------
     simpler, richer
         Maximum likelihood fits to the same independent data. The first must be a special case of
-        the second: the same family with more parameters fixed, or a pair such as Gumbel and GEV.
+        the second: the same family with more parameters fixed or fewer trends, or a pair such as
+        Gumbel and GEV.
 
     Examples
     --------
@@ -126,7 +127,7 @@ def likelihood_ratio_test(simpler: Fit, richer: Fit) -> HypothesisTest:
     0.7
     """
     _check_same_data([simpler, richer])
-    if not all(isinstance(fit, Fit) and fit._by_likelihood() for fit in (simpler, richer)):
+    if not all(isinstance(fit, Parametric) and fit._by_likelihood() for fit in (simpler, richer)):
         raise DataError("The likelihood ratio test needs two maximum likelihood fits of me.fit.")
     freedom = richer.n_params - simpler.n_params
     if freedom < 1 or not _is_special_case(simpler, richer):
@@ -137,8 +138,8 @@ def likelihood_ratio_test(simpler: Fit, richer: Fit) -> HypothesisTest:
     statistic = 2 * (richer.loglik - simpler.loglik)
     if statistic < -1e-6:
         raise FitError("The richer fit is at a local maximum, below the simpler one. Use compare.")
-    if richer.dist._irregular(richer._problem.free):
-        warn(f"The χ² limit does not hold at {richer.dist}, so the p-value is only a rough guide.")
+    if (dist := richer._typical)._irregular(richer._free):
+        warn(f"The χ² limit does not hold at {dist}, so the p-value is only a rough guide.")
     if richer._dependence:
         warn(richer._dependence)
     description = f"Likelihood ratio of {simpler._label()} against {richer._label()}, {freedom} df"
@@ -147,8 +148,12 @@ def likelihood_ratio_test(simpler: Fit, richer: Fit) -> HypothesisTest:
     )
 
 
-def _is_special_case(simpler: Fit, richer: Fit) -> bool:
-    small, large = type(simpler.dist), type(richer.dist)
+def _is_special_case(simpler: Parametric, richer: Parametric) -> bool:
+    for name, z in simpler._slopes:  # the same covariate, in any unit
+        others = [own for other, own in richer._slopes if other == name]
+        if not any(abs(np.corrcoef(z, own)[0, 1]) > 1 - 1e-9 for own in others):
+            return False
+    small, large = type(simpler._typical), type(richer._typical)
     implied = {} if small is large else _SPECIAL_CASES.get((small, large))
     if implied is None:
         return False

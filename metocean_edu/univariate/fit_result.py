@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,70 @@ from metocean_edu.univariate.estimators.problem import Problem
 from metocean_edu.univariate.families.base import Family, Params
 from metocean_edu.univariate.intervals import credible_table, symmetric_table
 from metocean_edu.univariate.mcmc import Chains
+from metocean_edu.univariate.sample import Sample
 from metocean_edu.univariate.scored import Scored
 
 LIKELIHOOD_METHODS = ("mle", "grouped")
 
 
+class Parametric(Scored):
+    """A family fitted to one column: a `Fit`, or a trend, whose `_typical` member has no slopes."""
+
+    if TYPE_CHECKING:  # a subclass has each as a field or as a property
+
+        @property
+        def params(self) -> Params: ...
+        @property
+        def fixed(self) -> Params: ...
+        @property
+        def _free(self) -> tuple[str, ...]: ...
+        @property
+        def _sample(self) -> Sample: ...
+        @property
+        def _typical(self) -> Family: ...
+        @property
+        def _covariance(self) -> Array | None: ...
+        @property
+        def _dependence(self) -> str | None: ...
+
+    @property
+    def n(self) -> int:
+        """The number of observations used."""
+        return self._sample.n
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of the estimated parameters; NaN if the method gives none."""
+        values = np.nan if self._covariance is None else self._covariance.copy()
+        return pd.DataFrame(values, index=self._free, columns=self._free)
+
+    @property
+    def stderr(self) -> Params:
+        """Standard errors. Those of a `Fit` assume independent observations.
+
+        They come from the observed information for "mle" and "grouped", and are posterior
+        standard deviations for "bayes". Other methods give NaN, and a fixed parameter has 0.
+        """
+        errors = np.sqrt(np.diag(self.covariance)).tolist()
+        free = dict(zip(self._free, errors, strict=True))
+        return Named({name: free.get(name, 0.0) for name in self.params})
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the estimated parameters, with standard errors where there are any."""
+        table = pd.DataFrame({"estimate": dict(self.params), "stderr": dict(self.stderr)})
+        return table.drop(index=list(self.fixed)).dropna(axis="columns")
+
+    def _same_data(self, other: Any) -> bool:
+        return isinstance(other, Parametric) and self._sample.equals(other._sample)
+
+    @property
+    def _slopes(self) -> list[tuple[str, Array]]:
+        """Each parameter that follows a covariate, with that covariate."""
+        return []
+
+
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Scored):
+class Fit(Parametric):
     """A fitted distribution, as `fit` returns it.
 
     Attributes
@@ -61,31 +118,9 @@ class Fit(Scored):
         return Named(self._problem.fixed)
 
     @property
-    def n(self) -> int:
-        """The number of observations used."""
-        return self._problem.sample.n
-
-    @property
     def n_params(self) -> int:
         """The number of estimated parameters, k."""
         return len(self._problem.free)
-
-    @property
-    def covariance(self) -> pd.DataFrame:
-        """The covariance of the estimated parameters; NaN if the method gives none."""
-        values = np.nan if self._covariance is None else self._covariance.copy()
-        return pd.DataFrame(values, index=self._problem.free, columns=self._problem.free)
-
-    @property
-    def stderr(self) -> Params:
-        """Standard errors, assuming independent observations.
-
-        They come from the observed information for "mle" and "grouped", and are posterior
-        standard deviations for "bayes". Other methods give NaN, and a fixed parameter has 0.
-        """
-        errors = np.sqrt(np.diag(self.covariance)).tolist()
-        free = dict(zip(self._problem.free, errors, strict=True))
-        return Named({name: free.get(name, 0.0) for name in self.params})
 
     def parameter_intervals(self, *, level: float = 0.95) -> pd.DataFrame:
         """Return estimate ± z · stderr for each estimated parameter, or credible limits.
@@ -113,16 +148,20 @@ class Fit(Scored):
             warn(self._dependence)
         return table
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the estimated parameters, with standard errors where there are any."""
-        table = pd.DataFrame({"estimate": dict(self.params), "stderr": dict(self.stderr)})
-        return table.drop(index=list(self.fixed)).dropna(axis="columns")
+    @property
+    def _free(self) -> tuple[str, ...]:
+        return self._problem.free
+
+    @property
+    def _sample(self) -> Sample:
+        return self._problem.sample
+
+    @property
+    def _typical(self) -> Family:
+        return self.dist
 
     def _by_likelihood(self) -> bool:
         return self.method in LIKELIHOOD_METHODS
-
-    def _same_data(self, other: Any) -> bool:
-        return isinstance(other, Fit) and self._problem.sample.equals(other._problem.sample)
 
     def _name(self) -> str:
         return f"{type(self.dist).__name__} ({self.method})"

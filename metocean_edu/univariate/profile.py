@@ -1,5 +1,6 @@
-"""Profile likelihood, for a parameter or for a quantile."""
+"""Profile likelihood: for a parameter, a quantile, or any function of many parameters."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -107,3 +108,55 @@ class Profile:
             if not smooth:
                 warn(f"The {side} limit on {what} is set by a parameter's range, not by the data.")
         return limits[0], limits[1]
+
+
+def likelihood_limits(
+    loglik: Callable[[Array], float],
+    peak: Array,
+    covariance: Array,
+    bounds: tuple[Array, Array],
+    quantity: Callable[[Array], float],
+    tail: float,
+    widening: float = 1.0,
+) -> tuple[float, float]:
+    """Return the least and the greatest `quantity` for which 2 (ln L at the peak − ln L) ≤ z².
+
+    Those are its profile limits, and no parameter needs to give way to it. The search is in
+    standard errors from the `peak`. `widening` multiplies z, for events that are not independent.
+    """
+    z, axes, top = -special.ndtri(tail) * widening, np.linalg.cholesky(covariance), loglik(peak)
+    limited = np.isfinite(np.subtract(*bounds))
+
+    def inside(w: Array) -> Array:
+        point = peak + axes @ w
+        return np.minimum(point - bounds[0], bounds[1] - point)[limited] - 1e-3
+
+    fall = optimise.guarded(lambda w: 2 * (top - loglik(peak + axes @ w)))
+    estimate = quantity(peak)
+    slopes = optimize.approx_fprime(0 * peak, lambda w: quantity(peak + axes @ w), 1e-5)
+    stderr, limits = float(np.linalg.norm(slopes)), []
+    for sign, side in ((-1, "lower"), (1, "upper")):
+
+        @optimise.guarded
+        def cost(w: Array, sign: int = sign) -> float:  # a far limit must not be a steep one
+            return -sign * np.arcsinh((quantity(peak + axes @ w) - estimate) / stderr)
+
+        def allowed(w: Array) -> bool:
+            return fall(w) <= z * z + 1e-4 and bool((inside(w) >= -1e-6).all())
+
+        start = next(w for k in range(99) if allowed(w := 0.8**k * sign * z * slopes / stderr))
+        rules = [lambda w: z * z - min(fall(w), 1e3), inside][: 1 + int(limited.any())]
+        found = optimize.minimize(
+            lambda w: min(cost(w), 1e3),
+            start,
+            method="SLSQP",
+            constraints=[{"type": "ineq", "fun": rule} for rule in rules],
+            options={"eps": 1e-6, "ftol": 1e-8, "maxiter": 60},
+        )
+        best = found.x
+        if not (found.success and allowed(best) and cost(best) <= cost(start)):
+            best = optimise.minimise(lambda w: cost(w) if allowed(w) else np.inf, start, 1e-2)
+        if sign > 0 and (inside(best) < 1e-3).any():
+            warn(f"The {side} limit is set by a parameter's range, and not by the data.")
+        limits.append(quantity(peak + axes @ best))
+    return limits[0], limits[1]
