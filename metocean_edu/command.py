@@ -17,7 +17,9 @@ from metocean_edu.records.reading.source import find_files
 from metocean_edu.univariate.families.classical import Normal
 
 _READING = list(inspect.signature(read_record).parameters)[1:]
-_ARGUMENTS = "|".join([*_READING, "step_hours", "depth_metres", "years", "blank", "prior"])
+_ARGUMENTS = "|".join(
+    [*_READING, "step_hours", "depth_metres", "years", "blank", "prior", "hurricane_months"]
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -57,6 +59,7 @@ def _basis(options: argparse.Namespace) -> str:
         options.years,
         step_hours=options.step_hours,
         depth_metres=options.depth_metres,
+        hurricane_months=options.hurricane_months,
         **chosen,
         **_reading(options),
     )._reworded(in_flags)
@@ -117,6 +120,17 @@ def _assignment(text: str) -> tuple[str, str]:
     return name, value
 
 
+def _months(text: str) -> list[int]:
+    """Return the months of a list, in which a range may pass the new year."""
+    months: list[int] = []
+    for part in text.split(","):
+        ends = [int(end) if end.strip().isdecimal() else 0 for end in part.split("-", 1)]
+        if not all(1 <= end <= 12 for end in ends):
+            raise argparse.ArgumentTypeError(f"write months as in 8,9,10 or 8-10, not {text!r}")
+        months += [(ends[0] + k - 1) % 12 + 1 for k in range((ends[-1] - ends[0]) % 12 + 1)]
+    return months
+
+
 def in_flags(message: str) -> str:
     """Reword advice about the package's arguments as advice about the command's flags.
 
@@ -144,6 +158,10 @@ def in_flags(message: str) -> str:
         (r"dayfirst=True(?! or)", "--dayfirst"),
         (r"(?<!or )dayfirst=False", "--no-dayfirst"),
         (r"dayfirst=(True or (dayfirst=)?False)?", "--dayfirst or --no-dayfirst"),
+        (
+            r"hurricane_months=\[([\d, ]+)\]",
+            lambda found: f"--hurricane-months {found[1].replace(' ', '')}",
+        ),
         (r"keep_flagged=True", "--keep-flagged"),
         (
             r"(?<!\w)at=\((\S+), (\S+)\)",
@@ -192,6 +210,12 @@ def _parser() -> argparse.ArgumentParser:
         metavar=("MEAN", "SD"),
         help="a normal prior for the GPD's shape (default: -0.05 0.2, our own choice for wave "
         "heights)",
+    )
+    add(
+        "--hurricane-months",
+        type=_months,
+        metavar="MONTHS",
+        help="months whose storms are fitted apart, as in 8,9,10 or 11-4",
     )
     check = commands.add_parser(
         "check",

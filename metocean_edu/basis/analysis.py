@@ -1,35 +1,40 @@
 """The steps from a record to its design basis. The limits that they apply are in `rules`."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from metocean_edu._errors import DataError, FitError, collect_warnings, warn
+from metocean_edu._errors import DataError, FitError, collect_warnings, keep_warnings, warn
 from metocean_edu._inputs import Array, as_positive, plural
 from metocean_edu._parallel import progress
-from metocean_edu.basis import rules, tables
+from metocean_edu.basis import rules, tables, unlike
 from metocean_edu.basis.record import Record, Source
 from metocean_edu.basis.result import Basis, Note
+from metocean_edu.basis.work import LIMITS, Work
 from metocean_edu.contours.checking import check
 from metocean_edu.contours.direct import Projections, RecordContour
 from metocean_edu.contours.evidence import SEPARATION_HOURS, steepness
 from metocean_edu.covariates.angles import season
+from metocean_edu.extremes.combining import CombinedStorms
 from metocean_edu.extremes.comparison import compare_return_values
-from metocean_edu.extremes.model import fit_extremes
+from metocean_edu.extremes.model import fit_as_alike
 from metocean_edu.extremes.picking import block_maxima, local_peaks
 from metocean_edu.extremes.storm_posterior import WAVE_PRIOR, Posterior
-from metocean_edu.extremes.storms import FEWEST_YEARS, Prior, StormModel, as_prior, storms_of
+from metocean_edu.extremes.storms import (
+    FEWEST_YEARS,
+    Prior,
+    StormModel,
+    as_prior,
+    check_length,
+    storms_of,
+)
 from metocean_edu.records.quality import FAULTS
 from metocean_edu.records.reading.places import CHOSEN
 from metocean_edu.records.reading.zones import TAKEN_AS_UTC
-from metocean_edu.univariate.distribution import Distribution
 from metocean_edu.univariate.families.extreme import Gumbel
 
-_LIMITS = ["estimate", "lower", "upper"]
 _USUAL_STEEPNESS = 0.055  # of a great storm by Tz, for a record that has no periods
 
 
@@ -41,6 +46,7 @@ def design_basis(
     depth_metres: float | None = None,
     blank: Sequence[str] = FAULTS,
     prior: Prior = WAVE_PRIOR,
+    hurricane_months: Sequence[int] | None = None,
     **reading: Any,
 ) -> Basis:
     """Take a wave record to its design value, contours and tables, with the reasons for doubt.
@@ -64,6 +70,9 @@ def design_basis(
         The kinds of suspect value to leave out, as `quality_report` finds them.
     prior
         As for `fit_storms`.
+    hurricane_months
+        The months, from 1 to 12, that have a second kind of storm. They are fitted apart, and the
+        return values are then those of `combine_storms`.
     **reading
         The options of `read_record`, such as ``columns=`` and ``units=``.
 
@@ -82,10 +91,12 @@ def design_basis(
     if as_positive(years, "years") < 1:
         raise DataError(f"years must be 1 or more, not {years:g}.")
     depth = np.inf if depth_metres is None else as_positive(depth_metres, "depth_metres")
-    shapes = as_prior(prior)
+    shapes, months = as_prior(prior), unlike.as_months(hurricane_months)
     with collect_warnings() as caught:
         record = Record.of(source, step_hours, blank, reading)
-    work = _Work(record, float(years), depth, shapes)
+    if months and not record.line.dated:
+        raise DataError("The record has no dates, so leave out hurricane_months=.")
+    work = Work(record, float(years), depth, shapes, months)
     work.notes += [Note("Reading", "warning", text) for text in caught]
     work.notes += [Note("Reading", "doubt", text) for text in rules.doubts_of_reading(caught)]
     for name, step in progress(_STEPS.items(), "Design basis"):
@@ -97,66 +108,7 @@ def design_basis(
     return basis
 
 
-@dataclass
-class _Work:
-    """What the steps are given, and what they have found so far."""
-
-    record: Record
-    years: float
-    depth_metres: float
-    prior: Distribution
-    notes: list[Note] = field(default_factory=list)
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    contours: dict[float, RecordContour] = field(default_factory=dict)
-    model: StormModel | None = None
-    estimate: float = np.nan
-    design: float = np.nan
-    current: str = ""
-
-    @property
-    def periods(self) -> list[float]:
-        return [*(period for period in (1.0, 10.0) if period < self.years), self.years]
-
-    @property
-    def storms(self) -> StormModel:
-        if self.model is None:
-            raise DataError("There are no return values.")
-        return self.model
-
-    @property
-    def hours(self) -> pd.Series:
-        """The time that each row stands for."""
-        return pd.Series(self.record.line.spans, self.record.line.series.index)
-
-    def say(self, kind: str, *texts: str) -> None:
-        self.notes += [Note(self.current, kind, text) for text in texts]
-
-    @contextmanager
-    def step(self, name: str) -> Iterator[None]:
-        """Keep a step's warnings. If the package refuses it, note why and go on."""
-        self.current = name
-        with collect_warnings() as caught:
-            try:
-                yield
-            except (DataError, FitError) as error:
-                self.say("skipped", str(error))
-        said = {note.text for note in self.notes if note.kind == "doubt"}
-        self.say("warning", *(text for text in dict.fromkeys(caught) if text not in said))
-
-    def result(self) -> Basis:
-        return Basis(
-            years=self.years,
-            design_value=None if self.model is None else self.design,
-            storms=self.model,
-            contours=self.contours,
-            quality=self.record.report,
-            _notes=tuple(self.notes),
-            _tables=self.tables,
-            _period=self.record.period,
-        )
-
-
-def _describe_record(work: _Work) -> None:
+def _describe_record(work: Work) -> None:
     record, report = work.record, work.record.report
     observed, dated = record.line.observed_years, record.line.dated
     span = f"{report.start:%Y-%m-%d} to {report.end:%Y-%m-%d}" if dated else "undated"
@@ -194,7 +146,14 @@ def _describe_record(work: _Work) -> None:
     }
 
 
-def _return_values(work: _Work) -> None:
+def _fit(work: Work) -> StormModel | CombinedStorms:
+    if not work.months:
+        return storms_of(work.record.line, work.prior, SEPARATION_HOURS)
+    check_length(work.record.line)
+    return unlike.TwoKinds(work.record.line, work.months, work.prior).fit()
+
+
+def _return_values(work: Work) -> None:
     record, years = work.record, work.years
     try:
         if round(observed := record.line.observed_years, 1) < FEWEST_YEARS:
@@ -202,7 +161,8 @@ def _return_values(work: _Work) -> None:
                 f"Only {observed:.2g} years were observed, and {FEWEST_YEARS} are the least that "
                 "can be extrapolated. Use a longer record, such as a hindcast for the same place."
             )
-        storms = storms_of(record.line, work.prior, SEPARATION_HOURS)
+        with keep_warnings() as doubts:
+            storms = _fit(work)
         values = storms.interval(work.periods)
     except (DataError, FitError) as error:
         return work.say("doubt", f"No design value: {error}")
@@ -215,29 +175,38 @@ def _return_values(work: _Work) -> None:
         f"The {years:g}-year Hs: {estimate:.1f} m (95% interval {lower:.1f} m to {upper:.1f} m). "
         f"Allowing for that uncertainty, the predictive value is {predictive:.1f} m.",
     )
-    peaks = storms.events.to_frame()
+    kinds = {"": storms} if isinstance(storms, StormModel) else storms.models
+    peaks = pd.concat([kind.events.to_frame() for kind in kinds.values()]).sort_index()
     timing = observed, years, record.report.step_hours, record.line.dated
     work.say("doubt", *rules.doubts_of_timing(*timing))
-    work.say("doubt", *storms.notes, *rules.doubts_of_interval(estimate, upper))
+    work.say("doubt", *doubts, *rules.doubts_of_interval(estimate, upper))
     work.say("doubt", *rules.doubts_of_gaps(peaks.hs, record.report.gaps, record.step_hours))
+    everyday = work.everyday
     work.say(
         "assumption",
-        f"The {len(peaks)} storms above {storms.thresholds[0]:.2f} m, each the highest sea within "
+        f"The {len(everyday.events)} storms above {everyday.thresholds[0]:.2f} m"
+        f"{' in the other months' * bool(work.months)}, each the highest sea within "
         f"{SEPARATION_HOURS} h, are independent and of one kind. Their GPD is averaged over "
-        f"{storms.thresholds.size} thresholds. {storms._prior_in_words()}",
+        f"{everyday.thresholds.size} thresholds. {everyday._prior_in_words()}",
         "The climate does not change, and the record is right, also in its worst storms. No "
         "interval includes an error in either, or a limit that the depth sets.",
     )
     work.tables |= {"return_values": values, "storm_peaks": peaks}
 
 
-def _sensitivity(work: _Work) -> None:
+def _sensitivity(work: Work) -> None:
     """Change our choices one at a time: the threshold, the prior, the separation, and one storm."""
+    if isinstance(work.storms, CombinedStorms):
+        kinds = unlike.TwoKinds(work.record.line, work.months, work.prior)
+        without = float(kinds.fit(highest=False).return_value(work.years))
+        return _report_changes(
+            work, "other thresholds and months", kinds.changes(work.years), without
+        )
     storms, line = work.storms, work.record.line
     table = storms.to_frame(work.years)
     work.tables["thresholds"] = table.rename_axis("threshold")
     work.tables["methods"] = (
-        table[_LIMITS].iloc[-2:].set_axis(["Storms, with the prior", "Storms, flat prior"])
+        table[LIMITS].iloc[-2:].set_axis(["Storms, with the prior", "Storms, flat prior"])
     ).rename_axis("method")
     flat = work.tables["methods"].estimate.iloc[1:]
     work.say("doubt", *rules.doubts_of_methods(flat, work.estimate, work.design))
@@ -249,36 +218,40 @@ def _sensitivity(work: _Work) -> None:
     changed = table.estimate.iloc[:-2].rename(lambda name: f"{name} m only")
     for hours in (24, 96):
         changed[f"Separation of {hours} h"] = estimate_from(local_peaks(line, hours).values)
-    work.say("doubt", *rules.doubts_of_choices(changed, work.estimate))
     without = estimate_from(np.sort(local_peaks(line, SEPARATION_HOURS).values)[:-1])
+    _report_changes(work, "single thresholds and other separations", changed, without)
+
+
+def _report_changes(work: Work, what: str, changed: pd.Series, without: float) -> None:
+    work.say("doubt", *rules.doubts_of_choices(changed, work.estimate))
     work.say("doubt", *rules.doubts_of_one_storm(without, work.estimate))
     work.say(
         "finding",
-        f"Sensitivity: single thresholds and other separations give {changed.min():.1f} m to "
-        f"{changed.max():.1f} m. Without the highest storm, the estimate is {without:.1f} m.",
+        f"Sensitivity: {what} give {changed.min():.1f} m to {changed.max():.1f} m. Without the "
+        f"highest storm, the estimate is {without:.1f} m.",
     )
     changed["Without the highest storm"] = without
     work.tables["sensitivity"] = changed.rename_axis("change").to_frame()
 
 
-def _annual_maxima(work: _Work) -> None:
+def _annual_maxima(work: Work) -> None:
     """Get a second opinion, from other events and with no prior."""
-    estimate = float(work.storms.return_value(work.years))
+    estimate = float(work.one_kind.return_value(work.years))
     if (complete := (work.record.line.blocks()[1].coverage >= 0.8).sum()) < 5:
         raise DataError(f"It needs 5 nearly complete years, and has {complete}.")
     if work.years == 1:
         raise DataError("Annual maxima have no 1-year value.")
     maxima = block_maxima(work.record.rows.hs, step_hours=work.record.step_hours)
-    model = {"Annual maxima, Gumbel": fit_extremes(maxima, Gumbel)}
-    row = compare_return_values(model, work.years, rng=0)[_LIMITS]
-    work.tables["methods"] = pd.concat([work.tables["methods"], row]).rename_axis("method")
+    model = {"Annual maxima, Gumbel": fit_as_alike(maxima, Gumbel)}
+    row = compare_return_values(model, work.years, rng=0)[LIMITS]
+    work.add_method(row.index[0], row)
     work.say("doubt", *rules.doubts_of_methods(row.estimate, estimate, work.design))
 
 
-def _contours(work: _Work) -> None:
-    storms, pairs = work.storms, work.record.seas()
+def _contours(work: Work) -> None:
+    prior, pairs = work.everyday.prior, work.record.seas()
     source = Projections.of(
-        pairs.dropna() if work.record.line.dated else pairs, work.record.step_hours, storms.prior
+        pairs.dropna() if work.record.line.dated else pairs, work.record.step_hours, prior
     )
     work.contours = {years: source.contour(years) for years in work.periods}
     contour, period = work.contours[work.years], pairs.columns[1]
@@ -298,7 +271,10 @@ def _contours(work: _Work) -> None:
         f"of {at_top:.1f} s. {outside} Check the design sea as well: {work.design:.1f} m at "
         f"{at_design:.1f} s.",
     )
-    work.say("doubt", *rules.doubts_of_contour(verdict.top, work.estimate, verdict.notes))
+    work.say(
+        "doubt",
+        *rules.doubts_of_contour(verdict.top, work.estimate, verdict.notes, bool(work.months)),
+    )
     work.say(
         "assumption",
         f"The contours are direct IFORM, from {len(source.rows):,} rows. They count storms, and "
@@ -323,7 +299,7 @@ def _period_of_top(contour: RecordContour) -> float:
     return float(period[hs > hs.max() * (1 - 1e-6)].mean())
 
 
-def _single_waves(work: _Work) -> None:
+def _single_waves(work: Work) -> None:
     heights = dict(zip(work.periods, work.storms.return_value(work.periods), strict=True))
     seas = {f"{years:g}-year": (years, hs) for years, hs in heights.items()}
     rows = {}
@@ -357,11 +333,11 @@ def _single_waves(work: _Work) -> None:
     work.say("doubt", *rules.doubts_of_single_waves(wave, work.depth_metres, beyond_theory))
 
 
-def _scatter(work: _Work) -> None:
+def _scatter(work: Work) -> None:
     work.tables["scatter"] = tables.scatter(work.record.seas().dropna(subset="hs"), work.hours)
 
 
-def _months(work: _Work) -> None:
+def _months(work: Work) -> None:
     line = work.record.line
     if not line.dated:
         raise DataError("The record has no dates.")
@@ -370,7 +346,7 @@ def _months(work: _Work) -> None:
     work.tables["months"] = _by_angle(work, season(line.series.index), work.years, exposure)
 
 
-def _directions(work: _Work) -> None:
+def _directions(work: Work) -> None:
     if "direction" not in work.record.rows:
         raise DataError("The record has no wave direction.")
     angles = work.record.rows.direction[work.record.line.series.index] % 360
@@ -378,11 +354,17 @@ def _directions(work: _Work) -> None:
     work.tables["directions"] = _by_angle(work, angles, 8 * work.years)
 
 
-def _by_angle(work: _Work, angles: pd.Series, years: float, exposure: Any = None) -> pd.DataFrame:
+def _by_angle(work: Work, angles: pd.Series, years: float, exposure: Any = None) -> pd.DataFrame:
     line = work.record.line
     peaks = local_peaks(line, SEPARATION_HOURS).to_frame().index
     table = tables.by_angle(
-        line.series, angles, peaks, work.storms, work.periods, design_years=years, exposure=exposure
+        line.series,
+        angles,
+        peaks,
+        work.one_kind,
+        work.periods,
+        design_years=years,
+        exposure=exposure,
     )
     return table.fillna({"for design": work.design})
 
@@ -392,6 +374,8 @@ _STEPS = {
     "Return values": _return_values,
     "Sensitivity": _sensitivity,
     "Annual maxima": _annual_maxima,
+    "Kinds of storm": unlike.kinds_of_storm,
+    "Trend": unlike.trend,
     "Contours": _contours,
     "Single waves": _single_waves,
     "Scatter table": _scatter,

@@ -12,6 +12,7 @@ from metocean_edu.basis import files
 from metocean_edu.basis.tables import OVER_PEAK_PERIOD, SEA_STATE_HOURS
 from metocean_edu.contours.contour import Contour
 from metocean_edu.covariates.angles import FEWEST_STORMS
+from metocean_edu.extremes.combining import CombinedStorms
 from metocean_edu.extremes.storms import StormModel
 from metocean_edu.plots.axes import COLOURS
 from metocean_edu.records.quality import QualityReport
@@ -66,6 +67,11 @@ _ANNEX = {
         "design, since lower and more frequent seas bring high waves too: the 90% point is a "
         "rule of thumb that allows for them.",
     ),
+    "kinds": (
+        "The {years:g}-year Hs (m) of each kind of storm",
+        "“alone” is the value if there were no other kind. “share” is that kind's part of the "
+        "seas above the value for all.",
+    ),
     "thresholds": (
         "The {years:g}-year Hs (m) above each threshold",
         "Page one averages the thresholds. The flat prior shows what the storms say alone. An "
@@ -110,14 +116,18 @@ def page(
 
 
 def summary_figure(
-    storms: StormModel | None, contours: Mapping[float, Contour], years: float, design: float | None
+    storms: StormModel | CombinedStorms | None,
+    contours: Mapping[float, Contour],
+    years: float,
+    design: float | None,
 ) -> Figure | None:
     """Draw the return values, and beside them any contours, on one scale of height."""
     if storms is None or design is None:
         return None
     figure = Figure((9, 3.3), layout="constrained")
     axes = figure.subplots(1, 2 if contours else 1, squeeze=False)[0]
-    longest = 2 * max(years, 2 * storms.events.observed_years)
+    kinds = storms.models.values() if isinstance(storms, CombinedStorms) else [storms]
+    longest = 2 * max(years, *(2 * kind.events.observed_years for kind in kinds))
     plots.return_levels(storms, up_to_years=longest, label="Hs (m)", ax=axes[0])
     marker = axes[0].plot(years, design, "D", color=COLOURS[1])
     drawn = [*axes[0].get_legend_handles_labels()[0], *marker]
@@ -155,6 +165,8 @@ def _as_shown(name: str, table: pd.DataFrame) -> pd.DataFrame:
         table = table.assign(upper=table.upper.mask(table.upper > 3 * table.estimate, np.inf))
     if name == "thresholds":
         table = table.assign(shape=table["shape"].map("{:.2f}".format))
+    if name == "kinds":
+        table = table.assign(share=table.share.map("{:.0%}".format))
     if name == "return_values":
         table = table.rename(index="{:g}".format)
     heights = table.select_dtypes(float).drop(columns="years", errors="ignore")

@@ -10,6 +10,7 @@ import pandas as pd
 from metocean_edu._results import Result
 from metocean_edu.basis import files, pages, rules
 from metocean_edu.contours.contour import Contour
+from metocean_edu.extremes.combining import CombinedStorms
 from metocean_edu.extremes.storms import StormModel
 from metocean_edu.records.quality import QualityReport
 
@@ -30,7 +31,7 @@ class Basis(Result):
         The return period, and the significant wave height to design for, in metres. That is None
         if the record cannot say.
     storms
-        The result of `fit_storms`, or None.
+        The result of `fit_storms`, or with hurricane months of `combine_storms`, or None.
     contours
         The contour of height and period for each return period, if the record has periods.
     quality
@@ -39,7 +40,7 @@ class Basis(Result):
 
     years: float
     design_value: float | None
-    storms: StormModel | None
+    storms: StormModel | CombinedStorms | None
     contours: Mapping[float, Contour]
     quality: QualityReport
     _notes: tuple[Note, ...]

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from metocean_edu._inputs import plural
+from metocean_edu.extremes.alike import Season
 
 HIGHEST_METRES = 30  # no sea state has come near it
 SHORTEST_SHARE = 1 / 5  # of the return period, for a record not to be short
@@ -141,14 +142,38 @@ def doubts_of_one_storm(without: float, estimate: float) -> list[str]:
     ]
 
 
-def doubts_of_contour(top: float, estimate: float, objections: Sequence[str]) -> list[str]:
+def doubts_of_kinds(season: Season, apart: float, estimate: float) -> list[str]:
+    """Doubt one tail through all the storms, if a `season` that is fitted `apart` gives more."""
+    if apart <= estimate:
+        return []
+    return [
+        f"Perhaps two kinds of storm: {season}. Fitted apart, they give {apart:.1f} m in place of "
+        f"{estimate:.1f} m. If they are hurricanes, name their whole season, as in "
+        f"hurricane_months={season.months}."
+    ]
+
+
+def doubts_of_trend(change: str, last_year: int, value: float, estimate: float) -> list[str]:
+    """Doubt an unchanging climate, where the storms have a clear trend."""
+    return [
+        f"A trend: the storms change by {change}. The climate of {last_year} gives {value:.1f} m "
+        f"in place of {estimate:.1f} m. Look for a change of instrument or of model. If there was "
+        "none, allow for the trend over the structure's life, with me.fit_trend."
+    ]
+
+
+def doubts_of_contour(
+    top: float, estimate: float, objections: Sequence[str], two_kinds: bool = False
+) -> list[str]:
     """Doubt a contour that is below the estimate, or that its check had `objections` to."""
     doubts = [f"The contour fails its check: {' '.join(objections)}"] if objections else []
     if top < LOWEST_TOP * estimate:
-        doubts.append(
-            f"The contour is low: its top is {top:.1f} m. See whether the greatest storms lack "
-            "their periods."
+        remedy = (
+            "It takes all storms as one kind, so check the design sea too."
+            if two_kinds
+            else "See whether the greatest storms lack their periods."
         )
+        doubts.append(f"The contour is low: its top is {top:.1f} m. {remedy}")
     return doubts
 
 

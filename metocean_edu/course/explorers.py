@@ -9,7 +9,7 @@ from metocean_edu import plots
 from metocean_edu._errors import DataError, FitError
 from metocean_edu._inputs import clean
 from metocean_edu.course.sliders import Explorer, Slider
-from metocean_edu.extremes.model import fit_extremes
+from metocean_edu.extremes.model import fit_as_alike
 from metocean_edu.extremes.picking import peaks_of
 from metocean_edu.extremes.pooling import fit_pooled
 from metocean_edu.plots.axes import COLOURS
@@ -97,7 +97,7 @@ def explore_threshold(hs: ArrayLike, *, step_hours: float | None = None) -> Expl
         weeks.axhline(threshold, color=COLOURS[1], linestyle="--", linewidth=1)
         weeks.set(xlabel="Days from the highest sea", ylabel="Hs (m)", title=f"{len(peaks)} peaks")
         try:
-            model = fit_extremes(peaks, GPD)
+            model = fit_as_alike(peaks, GPD)
         except (DataError, FitError):
             levels.set_title("No fit to so few peaks")
             return

@@ -13,7 +13,7 @@ from metocean_edu.extremes.events import Events
 
 CLEAR_TREND = 0.01  # the chance of a false alarm
 _FEWEST_YEARS = 10
-_CLEAR_SEASON = 2e-4  # for each of the 60 seasons that are tried
+_CLEAR_SEASON = 5e-4  # for each of the 60 seasons that are tried
 _STORMS_A_YEAR = 6  # that are searched for one
 
 
@@ -92,7 +92,7 @@ def own_season(peaks: Events) -> Season | None:
     n = counts.sum() - m
     with np.errstate(all="ignore"):
         ratio = inside / m / ((sums.sum() - inside) / n)
-        rare = (m >= 3) & (m < n) & (m / (m + n) < [1.25 * own.size / 12 for own in seasons])
+        rare = (m >= 3) & (m < n) & (m / (m + n) < [own.size / 12 for own in seasons])
         chance = np.where(rare, stats.f.sf(ratio, 2 * m, 2 * n), 1)
     if not chance[best := chance.argmin()] < _CLEAR_SEASON:
         return None

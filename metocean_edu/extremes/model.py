@@ -1,7 +1,7 @@
 """A family fitted to events: return values, return periods and their intervals."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -288,6 +288,21 @@ def fit_extremes(
     10.0       11.4   10.9   12.3
     100.0      12.8   12.1   14.6
     """
+    model = fit_as_alike(events, family, method, fixed=fixed, **options)
+    for doubt in (doubts := doubts_of_likeness(events)):
+        warn(doubt)
+    return replace(model, notes=(*model.notes, *doubts))
+
+
+def fit_as_alike(
+    events: Events,
+    family: type[Family],
+    method: str = "mle",
+    *,
+    fixed: Mapping[str, float] | None = None,
+    **options: Any,
+) -> ExtremeModel:
+    """Do the work of `fit_extremes`, but look for no trend and no second kind of storm."""
     if not isinstance(events, Events):
         raise DataError(
             "fit_extremes needs events, which carry their rate. Make them with block_maxima, "
@@ -330,8 +345,7 @@ def fit_extremes(
         doubts.append(
             f"The fit puts {share:.0%} of the peaks below their threshold. Use GPD or Exponential."
         )
-    for doubt in (doubts := doubts + doubts_of_likeness(events)):
-        warn(doubt)
+        warn(doubts[-1])
     parts = {field.name: getattr(fitted, field.name) for field in fields(Fit)}
     notes = [_COMPARE.reword(_THRESHOLD.reword(n)) for n in fitted.notes if n != fitted._dependence]
     if events._dependence or fitted._dependence:

@@ -19,6 +19,8 @@ from metocean_edu.univariate.families.extreme import GPD
 from metocean_edu.univariate.sample import Sample
 
 WAVE_PRIOR = Normal(location=-0.05, scale=0.2)
+# A hurricane season's greatest storms are partly ordinary ones, which makes their tail heavier.
+HURRICANE_PRIOR = Normal(location=0.05, scale=0.25)
 FLAT_PRIOR = Uniform(lower=-1, upper=1)  # its ends also limit any other prior
 STORMS_A_YEAR = np.array([9, 6, 4, 3])  # that the thresholds leave
 _FEWEST_AT_LOWEST = 45  # storms above the lowest threshold, however short the record
@@ -41,12 +43,15 @@ def predictive_rate(x: float, gpd: GPD, n: Array, t: float, weight: Array) -> fl
     return float(weight @ (n / t * gpd.sf(x)))
 
 
-def thresholds(peaks: Array, observed_years: float, floor: float | None = None) -> Array:
+def thresholds(
+    peaks: Array, observed_years: float, floor: float | None = None, leaving: float | None = None
+) -> Array:
     """Return the levels that leave about 9, 6, 4 and 3 storms a year.
 
     Each lies midway between two different peaks, so it is the edge of a rounding class. A short
     record gets more storms a year, and one with few storms fewer, in the same proportions.
     `floor` is a level that all the peaks are known to exceed, and may serve as the lowest.
+    With `leaving`, there is only the one level that leaves about so many storms.
     """
     sample = Sample.of(peaks)
     levels, left = (sample.values[:-1] + sample.values[1:]) / 2, sample.n - sample.counts.cumsum()
@@ -55,8 +60,10 @@ def thresholds(peaks: Array, observed_years: float, floor: float | None = None) 
     if not levels.size:
         return levels
     most = min(max(STORMS_A_YEAR[0] * observed_years, _FEWEST_AT_LOWEST), left[0])
-    wanted = most * STORMS_A_YEAR / STORMS_A_YEAR[0]
+    wanted = most * STORMS_A_YEAR / STORMS_A_YEAR[0] if leaving is None else np.array([leaving])
     usable = left[:-1] >= wanted[-1] / 1.5  # coarse rounding can leave a class nearly empty
+    if not usable.any():
+        return levels[:0]
     return np.unique(levels[np.abs(left[:-1][usable, None] - wanted).argmin(axis=0)])
 
 
@@ -115,11 +122,9 @@ class Posterior:
         return cls(GPD._unchecked(params), np.concatenate([p.n for p in parts]), parts[0].t, weight)
 
     @classmethod
-    def of(
-        cls, peaks: Array, t: float, step: float, prior: Distribution, floor: float | None = None
-    ) -> "Posterior":
+    def of(cls, peaks: Array, t: float, step: float, prior: Distribution) -> "Posterior":
         """Choose the thresholds, fit above each, and pool."""
-        if not (levels := thresholds(peaks, t, floor)).size:
+        if not (levels := thresholds(peaks, t)).size:
             raise FitError("Every storm has the same peak, so there is no tail to fit.")
         return cls.pooled([cls.above(u, peaks, t, step, prior) for u in levels])
 

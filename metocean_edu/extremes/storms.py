@@ -15,7 +15,13 @@ from metocean_edu._results import Result, read_only
 from metocean_edu.extremes.alike import doubts_of_likeness
 from metocean_edu.extremes.events import Events
 from metocean_edu.extremes.picking import local_peaks
-from metocean_edu.extremes.storm_posterior import FLAT_PRIOR, WAVE_PRIOR, Posterior, thresholds
+from metocean_edu.extremes.storm_posterior import (
+    FLAT_PRIOR,
+    HURRICANE_PRIOR,
+    WAVE_PRIOR,
+    Posterior,
+    thresholds,
+)
 from metocean_edu.records.ties import rounding_of, true_threshold
 from metocean_edu.records.timing import CHOOSE, WHOLE, Timeline
 from metocean_edu.univariate.distribution import Distribution, one_distribution
@@ -145,8 +151,8 @@ class StormModel(Result):
         if isinstance(self.prior, Normal):
             words = f"normal, with mean {self.prior.location:g} and standard "
             words += f"deviation {self.prior.scale:g}"
-        ours = ": our own choice, for wave heights" * (self.prior is WAVE_PRIOR)
-        return f"The shape's prior is {words}{ours}."
+        ours = self.prior is WAVE_PRIOR or self.prior is HURRICANE_PRIOR
+        return f"The shape's prior is {words}{': our own choice, for wave heights' * ours}."
 
     def _remarks(self) -> list[str]:
         return [self._prior_in_words(), *self.notes]
@@ -203,7 +209,7 @@ def fit_storms(
                 raise DataError(
                     "Events have their rate. Give where or record_years to storm_peaks."
                 )
-            model = _fit(data, shapes, *_given(data))
+            model = fit_peaks(data, shapes, *_given(data))
         else:
             line = Timeline.of(data, step_hours, where, record_years)
             model = storms_of(line, shapes, separation_hours, CHOOSE)
@@ -218,21 +224,29 @@ def storms_of(
     """Do the work of `fit_storms`, on a record that has been read."""
     with keep_warnings() as notes:
         check_length(line, remedy)
-        model = _fit(local_peaks(line, separation_hours), prior, rounding_of(line.values))
+        model = fit_peaks(local_peaks(line, separation_hours), prior, rounding_of(line.values))
     return replace(model, notes=tuple(notes))
 
 
-def _fit(peaks: Events, prior: Distribution, step: float, floor: float | None = None) -> StormModel:
+def fit_peaks(
+    peaks: Events,
+    prior: Distribution,
+    step: float,
+    floor: float | None = None,
+    leaving: float | None = None,
+) -> StormModel:
+    """Fit peaks that were rounded to `step`. `floor` and `leaving` are as for `thresholds`."""
     values, t = peaks.values, peaks.observed_years
-    levels = thresholds(values, t, floor)
-    if not levels.size or (values > levels[0]).sum() < _FEWEST_PEAKS:
+    levels = thresholds(values, t, floor, leaving)
+    if not levels.size or (values > levels[0]).sum() < (0 if leaving else _FEWEST_PEAKS):
         raise DataError(
             f"The data have {plural(values.size, 'storm')}, with "
             f"{plural(np.unique(values).size, 'different height')}. That is too few for a fit: "
             "use a longer record."
         )
     parts = [Posterior.above(u, values, t, step, prior) for u in levels]
-    posterior, flat = Posterior.pooled(parts), Posterior.of(values, t, step, FLAT_PRIOR, floor)
+    posterior = Posterior.pooled(parts)
+    flat = Posterior.pooled([Posterior.above(u, values, t, step, FLAT_PRIOR) for u in levels])
     _warn_of_conflict(posterior, flat, prior, float(values.max()))
     lowest = parts[0]
     return StormModel(

@@ -13,7 +13,7 @@ from metocean_edu._errors import DataError, FitError, collect_warnings, warn
 from metocean_edu._inputs import Array, as_list, as_positive, one_of, tail_of
 from metocean_edu._parallel import progress
 from metocean_edu.extremes.events import exceeds, too_few
-from metocean_edu.extremes.model import fit_extremes
+from metocean_edu.extremes.model import fit_as_alike
 from metocean_edu.extremes.picking import peaks_of
 from metocean_edu.records.timing import CHOOSE, FEWEST_YEARS, Timeline, rate_by_years
 from metocean_edu.univariate.advice import Advice
@@ -177,7 +177,7 @@ def _row(
         row["dispersion"] = np.r_[stats.chisquare(counts, expected)[0], limits] / (counts.size - 1)
 
     with suppress(DataError, FitError):
-        model, slopes = fit_extremes(peaks, GPD), np.array([1, -threshold])
+        model, slopes = fit_as_alike(peaks, GPD), np.array([1, -threshold])
         scale, shape = model.params["scale"], model.params["shape"]
         row["shape"] = band(shape, model.stderr["shape"])
         variance = slopes @ model.covariance.to_numpy() @ slopes

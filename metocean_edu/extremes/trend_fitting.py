@@ -169,7 +169,7 @@ class TrendProblem:
 
     def maximise(self, start: Array, years: NDArray[np.intp] | None = None) -> Array:
         """Return the estimate, from the record or from a resample of its `years`."""
-        counts = np.ones(self.years.size)
+        counts: Array = np.ones(self.years.size)
         if years is not None:
             counts = 1.0 * np.bincount(years, minlength=self.years.max() + 1)[self.years]
 

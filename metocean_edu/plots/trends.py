@@ -62,8 +62,8 @@ def trend(
         said = len(doubts)
         if interval and single:
             band = pd.concat(model.interval(periods[0], at=own) for own in at[::6])
-            style = {"color": COLOURS[0], "alpha": 0.18, "lw": 0, "label": "95% interval"}
-            ax.fill_between(x[::6], band.lower, band.upper, **style)
+            limits = x[::6], band.lower, band.upper
+            ax.fill_between(*limits, color=COLOURS[0], alpha=0.18, lw=0, label="95% interval")
         doubts[said:] = [own for own in doubts[said:] if "far beyond" not in own]
     low, high = ax.get_ylim()
     ax.set(
