@@ -30,6 +30,10 @@ def as_text(values: pd.Series) -> pd.Series:
     """Return cells as trimmed text, with "" for a missing one."""
     if pd.api.types.is_float_dtype(values) and (values.dropna() % 1 == 0).all():
         values = values.map("{:.0f}".format, na_action="ignore")
+    elif isinstance(next(iter(values), None), bytes):
+        values = values.map(
+            lambda cell: cell.decode(errors="replace") if isinstance(cell, bytes) else cell
+        )
     return values.astype(object).where(values.notna(), "").astype(str).str.strip()
 
 

@@ -27,6 +27,12 @@ def bad_values(
     known = {key(column.heading) for column in table.columns}
     if absent := [name for name in options.bad_flags if key(name) not in known]:
         raise DataError(f"bad_flags= names {absent[0]!r}, which is none of its columns.")
+    cited = (name for own in ours.values() for name in own.checked_by if _MARK.search(bare(name)))
+    if not options.keep_flagged and (lacking := [n for n in cited if key(n) not in known]):
+        log.doubt(
+            f"It refers to the quality flags {quote(lacking[0])} but lacks them, so bad values may "
+            "remain. Include them, or give keep_flagged=True."
+        )
     found: dict[str, dict[str, pd.Series]] = {}
     unknown: dict[str, Column] = {}
     for flag in () if options.keep_flagged else table.columns:
@@ -75,14 +81,15 @@ def _judged(
     """Return our variables that a column is the flag of: one, all for a row's flag, or none."""
     name = bare(flag.heading)
     marked = _MARK.search(name) or flag.meanings
+    sources = [(ours_, own) for ours_, c in ours.items() for own in (c, *c.made_of)]
     if marked and any(flag.heading in column.checked_by for column in table.columns):
-        return [ours_ for ours_, own in ours.items() if flag.heading in own.checked_by]
+        return [ours_ for ours_, own in sources if flag.heading in own.checked_by]
 
     def is_about(*subjects: str) -> bool:
         about = "|".join(map(re.escape, subjects))
         return bool(marked and re.fullmatch(f"{_WORD}(?:{about}){_WORD}", name))
 
-    if own := [ours_ for ours_, c in ours.items() if is_about(bare(c.heading) or ours_, ours_)]:
+    if own := [ours_ for ours_, c in sources if is_about(bare(c.heading) or ours_, ours_)]:
         return own
     if is_about("wave", "waves"):
         return [ours_ for ours_ in ours if ours_ in WAVES]

@@ -7,9 +7,12 @@ import pandas as pd
 
 from metocean_edu._containers import as_pandas, as_times
 from metocean_edu._errors import DataError
-from metocean_edu.records.reading.cells import widened
+from metocean_edu.records.reading.cells import as_text, widened
+from metocean_edu.records.reading.headings import WAVES, meaning
+from metocean_edu.records.reading.layout import is_data
 from metocean_edu.records.reading.source import optional
 from metocean_edu.records.reading.table import Column, Log, Table, quote
+from metocean_edu.records.reading.unit_words import is_unit
 
 
 def read_parquet(content: bytes, log: Log) -> Table:
@@ -32,23 +35,31 @@ def read_frame(data: Any) -> Table:
     if frame.empty:
         raise DataError("It is empty.")
     levels = [as_times(frame.index.get_level_values(k)) for k in range(frame.index.nlevels)]
+    dated = any(own.dtype.kind == "M" for own in levels)
     named = [
-        (own.name or "time", own.to_series())
+        (own.name or ("station" if dated and own.dtype.kind != "M" else "time"), own.to_series())
         for own in levels
-        if own.name or own.dtype.kind not in "iuf"
+        if (own.name or own.dtype.kind not in "iuf") and own.name not in list(frame.columns)
     ]
-    lines, columns = pd.RangeIndex(1, len(frame) + 1), []
-    for heading, values in [*named, *frame.items()]:
-        if isinstance(values.dtype, pd.DatetimeTZDtype):
-            values = values.dt.tz_convert("UTC")
-        elif values.dtype.kind in "iuf":
-            plain = getattr(values.dtype, "numpy_dtype", values.dtype)
-            values = pd.Series(
-                widened(
-                    values.to_numpy(plain if plain.kind == "f" else float, na_value=float("nan"))
-                )
-            )
-        elif values.dtype.kind != "M":
-            values = values.astype(object)
-        columns.append(Column(str(heading), values.set_axis(lines)))
+    cells = [*named, *frame.items()]
+    top = [as_text(values.iloc[:1].astype(object)).item() for _, values in cells]
+    skip = int(len(frame) > 1 and any(map(is_unit, top)) and not is_data(top))  # a row of units
+    lines, columns = pd.RangeIndex(1 + skip, len(frame) + 1), []
+    for (heading, values), unit in zip(cells, top, strict=True):
+        own = _plain(values.iloc[skip:]).set_axis(lines)
+        columns.append(Column(str(heading), own, unit * skip))
     return Table(columns)
+
+
+def _plain(values: pd.Series) -> pd.Series:
+    """Return a column of any of pandas's types as times in UTC, floats or objects."""
+    if values.dtype.kind == "M":
+        times = pd.Series(pd.DatetimeIndex(values))
+        return times.dt.tz_convert("UTC") if times.dt.tz else times
+    if values.dtype.kind == "m" and meaning(str(values.name)).name in ("", *WAVES):
+        return values.dt.total_seconds().astype(float)  # xarray may take a period for a duration
+    if values.dtype.kind not in "iuf":
+        return values.astype(object)
+    plain = getattr(values.dtype, "numpy_dtype", values.dtype)
+    numbers = values.to_numpy(plain if plain.kind == "f" else float, na_value=float("nan"))
+    return pd.Series(widened(numbers))

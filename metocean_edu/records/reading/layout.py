@@ -171,7 +171,8 @@ def _candidates(lines: list[str], separator: str, options: Options) -> Iterator[
 def _names_height(cells: Sequence[str]) -> bool:
     """Recognise a header that has numbers among its headings, such as frequencies."""
     names = [meaning(cell).name for cell in cells if cell[:1].isalpha()]
-    return "hs" in names and sum(map(bool, names)) > 1
+    dated = any(DATE.search(cell) for cell in cells if cell[:1].isdigit())
+    return "hs" in names and sum(map(bool, names)) > 1 and not dated
 
 
 def _headed(layout: Layout, options: Options) -> Layout:

@@ -8,7 +8,7 @@ import pandas as pd
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import plural
 from metocean_edu.records.reading.headings import VARIABLES, main_of
-from metocean_edu.records.reading.table import Log
+from metocean_edu.records.reading.table import Log, listed, quote
 
 _PARTICULARS = re.compile(r"'[^']*'|\([^()]*\)|[\d.,]+|s\b")
 _VARIABLE = re.compile(rf"\b(?:{'|'.join(VARIABLES)})\b")
@@ -27,10 +27,28 @@ def merge(parts: Sequence[tuple[str, pd.DataFrame]], conflicts: str, log: Log) -
     record, *others = (_end_to_end(own, conflicts, log) for own in kinds.values())
     for other in others:
         log.rows["joined"] += len(record.index.intersection(other.index))
-        # A file that is about the wind knows it better than one that is about waves.
-        twice = [name for name in other if name in record]
-        record = record.rename(columns={n: f"{n}_other" for n in twice if n in VARIABLES})
-        record = record.join(other, how="outer", rsuffix="_other")
+        record, other = record.align(other, axis=0)
+        for name, values in other.items():
+            if name not in record:
+                record[name] = values
+            elif not (record[name].notna() & values.notna()).any():  # as in a year with no waves
+                record[name] = record[name].fillna(values)
+            elif name in VARIABLES:  # a file that is about the wind knows it better
+                record[f"{name}_other"], record[name] = record[name], values
+            else:
+                record[f"{name}_other"] = values
+    main = main_of(record)
+    if apart := [
+        file
+        for file, part in parts
+        if others
+        and main not in part
+        and not record[main].loc[part.index.min() : part.index.max()].count()
+    ]:
+        log.doubt(
+            f"No file has {main} for the times of {listed(apart)}. If a column there is {main}, "
+            "give it the heading that the other files have."
+        )
     ours = [name for name in VARIABLES if name in record]
     return record[[*ours, *record.columns.drop(ours)]]
 
@@ -84,10 +102,23 @@ def _refuse_conflicts(record: pd.DataFrame, differ: pd.DataFrame) -> None:
     when = (differ[main] if differ[main].any() else clash).idxmax()
     name = differ.loc[when].idxmax()
     shown = " and ".join(f"{x:g}" for x in record.loc[when, name].dropna().unique()[:3])
+    remedy = (
+        "Choose with conflicts='first', 'last' or 'drop'. If the times are local, give timezone=, "
+        "and if they lack their hour, columns={'time': [...]}."
+    )
+    for heading, labels in record.items() if clash.sum() > record.index.nunique() / 2 else ():
+        series = labels.dropna().unique()
+        pairs = pd.MultiIndex.from_arrays([record.index, labels])
+        if heading not in VARIABLES and 1 < len(series) <= min(50, clash.sum()) and pairs.is_unique:
+            remedy = (
+                f"It holds a series for each {quote(heading)}: {listed(series)}. Keep the rows of "
+                "one, in the file or in a DataFrame that you pass in place of the path. If it is "
+                "part of the time, give columns={'time': [...]}."
+            )
+            break
     raise DataError(
         f"There are different values for {plural(clash.sum(), 'time')}, first {name} = {shown} "
-        f"at {when}. Choose with conflicts='first', 'last' or 'drop'. If the times are local, "
-        "give timezone=, and if they lack their hour, columns={'time': [...]}."
+        f"at {when}. {remedy}"
     )
 
 

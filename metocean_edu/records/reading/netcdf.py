@@ -1,6 +1,6 @@
 """A NetCDF file or an xarray Dataset as a `Table`. Only the chosen point's values are loaded."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,61 +16,96 @@ from metocean_edu.records.reading.table import Column, Log, Options, Table, quot
 
 _LAYERS = ("expver", "depth")  # dimensions along which one point's values are spread
 _PROBED_POINTS, _PROBED_TIMES = 2500, 24  # in the search for sea, if the nearest point has none
+_PLACE = {"station": places.STATION, "latitude": places.LATITUDE, "longitude": places.LONGITUDE}
+_ROLES = {"timeseries_id": "station", "degrees_north": "latitude", "degrees_east": "longitude"}
 
 
-def read_netcdf(file: Path | bytes, options: Options, log: Log) -> Table:
-    """Open a file, or its content, without loading it."""
-    netcdf, xarray = optional("netCDF4", "NetCDF"), optional("xarray", "NetCDF")
+def read_netcdf(source: Any, options: Options, log: Log) -> Table:
+    """Read a file, its content, or a user's Dataset or DataArray."""
+    xarray = optional("xarray", "NetCDF")
     try:
-        on_disk = isinstance(file, Path)
-        opened = netcdf.Dataset(file) if on_disk else netcdf.Dataset("record", memory=file)
+        if not isinstance(source, Path | bytes):
+            is_set = hasattr(source, "data_vars")
+            dataset = source if is_set else source.to_dataset(name=source.name or "value")
+            return _read_dataset(_decoded(dataset, xarray), options, log)
+        netcdf, on_disk = optional("netCDF4", "NetCDF"), isinstance(source, Path)
+        opened = netcdf.Dataset(source) if on_disk else netcdf.Dataset("record", memory=source)
         with xarray.backends.NetCDF4DataStore(opened) as store:
-            log.spend(sum(8 * own.size for own in opened.variables.values() if own.ndim < 2))
-            return read_dataset(xarray.open_dataset(store, decode_timedelta=False), options, log)
+            log.spend(sum(8 * v.size for n, v in opened.variables.items() if n in v.dimensions))
+            dataset = xarray.open_dataset(store, decode_cf=False)
+            return _read_dataset(_decoded(dataset, xarray), options, log)
     except DataError:
         raise
     except (OSError, RuntimeError, ValueError, OverflowError, IndexError) as error:
         raise DataError(f"It is a damaged or unusual NetCDF file: {quote(error)}.") from error
 
 
-def decoded(data: Any) -> Any:
-    """Return a user's Dataset or DataArray as a Dataset, with CF's packing and times undone."""
-    dataset = data if hasattr(data, "data_vars") else data.to_dataset(name=data.name or "value")
-    return optional("xarray", "a Dataset").decode_cf(dataset, decode_timedelta=False)
+def _decoded(dataset: Any, xarray: Any) -> Any:
+    """Undo CF's packing. WAVEWATCH III numbers a name's letters, which would keep them apart."""
+    variables = dataset.variables.items()
+    letters = {own.dims[-1] for _, own in variables if own.dtype == "S1" and own.dims}
+    letters -= {d for name, own in variables if own.dtype != "S1" for d in own.dims if d != name}
+    return xarray.decode_cf(dataset.drop_vars(letters, errors="ignore"), decode_timedelta=False)
 
 
-def read_dataset(dataset: Any, options: Options, log: Log) -> Table:
+def _read_dataset(dataset: Any, options: Options, log: Log) -> Table:
     """Read the variables that have one value for each time, at one point."""
     main = _main_variables(dataset, options)
     clock = _clock(dataset, main)
     time, lines = clock.dims[0], pd.RangeIndex(1, clock.size + 1)
-    if main := [variable for variable in main if time in variable.dims]:
-        dataset = dataset.isel(_point(dataset, main[0], time, options, log))
+    timed = {
+        name: own
+        for name, own in dataset.data_vars.items()
+        if time in own.dims and own.dtype.kind in "iufm"
+    }
+    main = [own for own in main if own.name in timed]
+    # A grid of unknown variables is cut down too, so that a refusal can list them.
+    guides = main or list(timed.values()) * all(_wide(own, time) for own in timed.values())
+    point = _point(dataset, guides[0], time, options, log) if guides else {}
+    dataset = dataset.isel(point)
     columns = [Column("time", pd.Series(clock.values, lines).dt.round("s"), "UTC")]  # as CF has it
-    for name, variable in dataset.data_vars.items():
-        if time not in variable.dims or variable.dtype.kind not in "iufm":
+    cells = {}
+    for name in timed:
+        if not _wide(variable := dataset[name], time):
+            log.spend(8 * variable.size)
+            cells[name] = variable.transpose(time, ...).values.reshape(clock.size, -1)
+    layers = _layers(dataset, cells, log)
+    for name in timed:
+        variable, is_main = dataset[name], any(name == own.name for own in main)
+        if name not in layers:
+            refusal = _no_single_point(variable, _wide(variable, time, ()))
+            if is_main:
+                raise refusal
+            if _holds(name, variable) in MAIN:
+                log.notes.append(f"A variable was left out. {refusal}")
             continue
-        is_main, wide = any(name == own.name for own in main), _wide(variable, time)
-        if wide and not is_main:
-            continue
-        log.spend(8 * variable.size * (variable.ndim > 1))
-        values = variable.transpose(time, ...).values.reshape(clock.size, -1)
-        unit = str(variable.attrs.get("units", ""))
+        values, unit = cells[name][lines - 1, layers[name]], str(variable.attrs.get("units", ""))
         if values.dtype.kind == "m":  # xarray may take a period for a duration
             values, unit = values / np.timedelta64(1, "s"), "s"
-        if not wide and "wind" in _holds(name, variable) and values.shape[1] > 1:
-            used = np.flatnonzero(~np.isnan(values).all(axis=0))
-            if (~np.isnan(values)).sum(axis=1).max(initial=0) > 1:
-                values = values[:, used[:1]]
-                log.notes.append(f"{quote(name)} has {used.size} sensors, and the first was taken.")
-        if not wide and (~np.isnan(values)).sum(axis=1).max(initial=0) <= 1:
-            series = pd.Series(_decimal(np.fmax.reduce(values, axis=1), variable.encoding), lines)
-            columns.append(Column(str(name), series, unit, _about(variable), **_flags(variable)))
-            if is_main:
-                _check_range(series, variable, log)
-        elif is_main:
-            raise _no_single_point(variable, time)
-    return Table(columns, one_place=True, if_empty="Is the point on land?")
+        series = pd.Series(_decimal(values, variable.encoding), lines)
+        columns.append(Column(str(name), series, unit, _about(variable), **_flags(variable)))
+        if is_main:
+            _check_range(series, variable, log)
+    where = _place_columns(dataset, time, lines)
+    return Table(columns, where=where, one_place=bool(point), if_empty="Is the point on land?")
+
+
+def _layers(dataset: Any, cells: Mapping[str, np.ndarray], log: Log) -> dict[str, np.ndarray]:
+    """Return the layer that holds each time's value. A flag is read where its variable is."""
+    layers = {}
+    for name, values in cells.items():
+        present = ~np.isnan(values)
+        if values.shape[1] == 1 or present.sum(axis=1).max(initial=0) <= 1:
+            layers[name] = present.argmax(axis=1)
+        elif "wind" in _holds(name, dataset[name]):
+            used = np.flatnonzero(present.any(axis=0))
+            layers[name] = np.full(len(values), used[0])
+            log.notes.append(f"{quote(name)} has {used.size} sensors, and the first was taken.")
+    for name in list(layers):
+        for flag in (*_flags(dataset[name])["checked_by"], f"{name}_QC"):
+            if flag in cells and cells[flag].shape == cells[name].shape:
+                layers[flag] = layers[name]
+    return layers
 
 
 def _main_variables(dataset: Any, options: Options) -> list[Any]:
@@ -118,31 +153,60 @@ def _clock(dataset: Any, main: list[Any]) -> Any:
     return clock
 
 
-def _wide(variable: Any, time: str) -> dict[str, int]:
+def _wide(variable: Any, time: str, layers: Sequence[str] = _LAYERS) -> dict[str, int]:
     """Return the dimensions along which a variable has several points."""
     sizes = variable.sizes.items()
-    return {d: n for d, n in sizes if n > 1 and d != time and str(d).lower() not in _LAYERS}
+    return {d: n for d, n in sizes if n > 1 and d != time and str(d).lower() not in layers}
+
+
+def _about_place(dataset: Any, part: str) -> list[tuple[str, Any]]:
+    """Return the variables that give the station, the latitude or the longitude. Names lead."""
+    found = []
+    for name, own in dataset.variables.items():
+        about = [bare(str(text)) for text in (name, own.attrs.get("standard_name", ""))]
+        about += [_ROLES.get(str(own.attrs.get(key)), "") for key in ("cf_role", "units")]
+        if any(map(_PLACE[part].fullmatch, about)):
+            found.append((str(name), own))
+    return sorted(found, key=lambda own: own[1].dtype.kind in "iuf")
+
+
+def _place_columns(dataset: Any, time: str, lines: pd.Index) -> list[Column]:
+    """Return each time's station and position. CF's ragged arrays hold stations end to end."""
+    rows = {time: np.arange(len(lines))}  # for each dimension, the index of every time along it
+    for own in dataset.variables.values():
+        if own.attrs.get("sample_dimension") == time and own.ndim == 1:
+            rows[own.dims[0]] = np.repeat(np.arange(own.size), own.values.astype(int))
+        elif own.dims == (time,) and "instance_dimension" in own.attrs:
+            rows[own.attrs["instance_dimension"]] = own.values.astype(int)
+    columns = []
+    for part in _PLACE:
+        for name, variable in _about_place(dataset, part):
+            own = variable.squeeze()
+            # Copernicus gives positions dimensions of their own, as long as the time's.
+            axis = time if (name, own.size) == (part.upper(), len(lines)) else "".join(own.dims)
+            if own.size == 1 or axis in rows:
+                values = widened(own.values.ravel())[rows.get(axis, 0 * rows[time])]
+                columns.append(Column(part, pd.Series(values, lines)))
+    return columns
 
 
 def _point(dataset: Any, main: Any, time: str, options: Options, log: Log) -> dict[str, int]:
-    """Return the indexes of the station or the cell that was asked for."""
-    wide = _wide(main, time)
+    """Return the indexes of the station or the cell that was asked for, if there is a choice."""
+    if not (wide := _wide(main, time)):
+        return {}
 
-    def over_points(pattern: Any) -> list[tuple[str, np.ndarray]]:
-        """Return the variables with such names, each with a value for every point."""
-        found = []
-        for name, own in dataset.variables.items():
-            about = [bare(str(name)), bare(str(own.attrs.get("standard_name", "")))]
-            about += ["station"] * (own.attrs.get("cf_role") == "timeseries_id")
-            if any(map(pattern.fullmatch, about)) and set(_wide(own, time)) <= set(wide):
-                own = own.isel({d: 0 for d in own.dims if d not in wide})
-                found.append((str(name), own.set_dims(wide).transpose(*wide).values.ravel()))
-        return found
+    def over_points(part: str) -> list[tuple[str, Any]]:
+        return [
+            (name, own.isel({d: 0 for d in own.dims if d not in wide}))
+            for name, own in _about_place(dataset, part)
+            if set(_wide(own, time)) <= set(wide)
+        ]
+
+    def spread(variable: Any) -> np.ndarray:
+        return variable.set_dims(wide).transpose(*wide).values.ravel()
 
     def indexes(number: Any) -> dict[str, Any]:
-        return (
-            dict(zip(wide, np.unravel_index(number, [*wide.values()]), strict=True)) if wide else {}
-        )
+        return dict(zip(wide, np.unravel_index(number, [*wide.values()]), strict=True))
 
     def first_with_sea(order: np.ndarray) -> int | None:
         if (abs(main.isel(indexes(order[0]))) > 0).any():
@@ -155,37 +219,30 @@ def _point(dataset: Any, main: Any, time: str, options: Options, log: Log) -> di
         sea = (abs(box) > 0).any([d for d in box.dims if d not in wide]).transpose(*wide).values
         return next(iter(order[np.ravel(sea[tuple(i - i.min() for i in near.values())])]), None)
 
-    stations, north, east = map(over_points, (places.STATION, places.LATITUDE, places.LONGITUDE))
-    stations = [own for own in stations if len(set(own[1])) == own[1].size]
-    stations.sort(key=lambda own: own[1].dtype.kind in "iuf")  # names before numbers
-    if options.station and not stations:
+    stations, north, east = map(over_points, _PLACE)
+    axes = [own[0][1] for own in (north, east) if north and east]
+    labels = {name: as_text(pd.Series(spread(own))) for name, own in stations}
+    labels = {name: own for name, own in labels.items() if own.nunique() > 1}
+    placed = [*axes, *(own for name, own in stations if name in labels)]
+    if loose := {d: n for d, n in wide.items() if all(d not in own.dims for own in placed)}:
+        raise _no_single_point(main, loose)  # as in an ensemble
+    if options.station and not labels:
         raise DataError("It has no names of stations, so leave out station=.")
-    if options.station or (stations and wide and options.at is None):
-        labels = [
-            as_text(pd.Series(own.astype(str) if own.dtype.kind == "S" else own))
-            for _, own in stations
-        ]
-        chosen = np.flatnonzero(places.named(labels, stations[0][0], options, log))
+    if options.station or (labels and options.at is None):
+        chosen = np.flatnonzero(places.named([*labels.values()], next(iter(labels)), options, log))
         if chosen.size > 1:
-            raise DataError("Its stations share their times, so give station= only one.")
+            raise DataError("Its stations share their times, so give station= one that is unique.")
         return indexes(chosen[0])
-    if not wide and options.at is None:
-        return {}
-    if north and east:
-        degrees = np.array([widened(own[0][1]) for own in (north, east)], float).T
-        if len(np.unique(degrees, axis=0)) <= len(degrees) / 2:  # as in an ensemble
-            raise _no_single_point(main, time)
-        return indexes(places.nearest(degrees, first_with_sea, options, log))
-    if wide:
-        raise _no_single_point(main, time)
-    raise DataError("It has no latitude and longitude, so leave out at=.")
+    if not axes:
+        raise DataError("It has no latitude and longitude, so leave out at=.")
+    degrees = np.array([widened(spread(own)) for own in axes], float).T
+    return indexes(places.nearest(degrees, first_with_sea, not labels, options, log))
 
 
-def _no_single_point(variable: Any, time: str) -> DataError:
-    others = {d: n for d, n in variable.sizes.items() if n > 1 and d != time}
+def _no_single_point(variable: Any, along: Mapping[str, int]) -> DataError:
     return DataError(
-        f"{quote(variable.name)} has several points, along {others}. Choose one with xarray, and "
-        f"pass dataset.isel({', '.join(f'{d}=...' for d in others)}) in place of the path."
+        f"{quote(variable.name)} has several points, along {along}. Choose one with xarray, and "
+        f"pass dataset.isel({', '.join(f'{d}=...' for d in along)}) in place of the path."
     )
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -13,7 +14,8 @@ from metocean_edu.records.reading.headings import bare
 from metocean_edu.records.reading.table import Column, Log, Options, Table, listed, quote
 
 STATION = re.compile(
-    "(?:station|stn|site|buoy|platform|metastation)(?:id|name|code|number)?|meetpuntidentificatie"
+    "(?:stations?|stn|site|location|buoy|(?:wmo)?platform|metastation)(?:id|name|code|number|no)?"
+    "|(?:spotter|wmo)(?:id|name|code)|meetpuntidentificatie"
 )
 LATITUDE, LONGITUDE = re.compile("(?:nav)?lat(?:itude)?"), re.compile("(?:nav)?lon(?:g|gitude)?")
 CHOSEN = ("The point is", "The station is")  # how the notes of a choice begin
@@ -36,14 +38,17 @@ def kilometres(latitude: Array, longitude: Array, at: Sequence[float]) -> Array:
 def nearest(
     points: Array,
     first_with_sea: Callable[[np.ndarray], int | None],
+    is_grid: bool,
     options: Options,
     log: Log,
 ) -> int:
     """Return the nearest point that has values, and say which it is. Without `at`, refuse."""
     latitude, longitude = points.T
+    east = longitude % 360  # across the date line, this is the narrower range
+    east = east if np.ptp(east) < np.ptp(longitude) - 180 else longitude
     extent = (
         f"latitude {np.nanmin(latitude):g} to {np.nanmax(latitude):g} and longitude "
-        f"{np.nanmin(longitude):g} to {np.nanmax(longitude):g}"
+        f"{np.nanmin(east):g} to {np.nanmax(east):g}"
     )
     if options.at is None:
         raise DataError(
@@ -57,7 +62,7 @@ def nearest(
     place = float(latitude[chosen]), float(longitude[chosen])
     apart = kilometres(latitude, longitude, place)
     spacing = np.sort(apart[apart > 0])[:3].max(initial=0)
-    reach, far = max(spacing, _NEAR_KILOMETRES), distance[chosen]
+    reach, far = max(spacing * is_grid, _NEAR_KILOMETRES), distance[chosen]
     if distance[order[0]] > max(3 * spacing, 8 * _NEAR_KILOMETRES):
         raise DataError(
             f"at={options.at} is {distance[order[0]]:,.0f} km from its nearest point: it covers "
@@ -77,14 +82,18 @@ def nearest(
 
 def named(labels: Sequence[pd.Series], heading: str, options: Options, log: Log) -> pd.Series:
     """Say which rows are of the station asked for, by any of its `labels`. Without one, refuse."""
-    names = list(dict.fromkeys(labels[0][labels[0] != ""]))
+    names = list(labels[0][labels[0] != ""].unique()) or [""]
     if not options.station:
         raise DataError(
             f"{quote(heading)} has {plural(len(names), 'station')}: {listed(names)}. Choose one, "
             f"as in station={names[0]!r}."
         )
-    wanted = [name.casefold() for name in options.station]
-    rows = pd.concat([own.str.casefold().isin(wanted) for own in labels], axis=1).any(axis=1)
+    rows = pd.Series(False, labels[0].index)
+    for name in options.station:  # a code that was read as a number has lost its zeros
+        found = (
+            own.str.casefold().str.lstrip("0") == name.casefold().lstrip("0") for own in labels
+        )
+        rows |= next((own for own in found if own.any()), False)
     if not rows.any():
         raise OtherStation(f"It has no station {listed(options.station)}, only {listed(names)}.")
     log.notes.append(f"The station is {listed(options.station)}.")
@@ -94,47 +103,87 @@ def named(labels: Sequence[pd.Series], heading: str, options: Options, log: Log)
 def rows_of_one_place(
     table: Table, main: Column, times: Sequence[Column], options: Options, log: Log
 ) -> pd.Index | None:
-    """Return the lines of one station or point, or None if those are all the lines."""
-    if table.one_place:
-        return None
+    """Return the lines of one station or point, or None if those are all the lines.
+
+    The log keeps the station and the position, to compare with those of other files.
+    """
     present = main.values.notna() & (times[0].values.notna() if times else True)
-
-    def count(labels: Column) -> int:
-        return as_text(labels.values[present].dropna().drop_duplicates()).nunique()
-
-    stations = [own for own in table.columns if STATION.fullmatch(bare(own.heading))]
-    stations.sort(key=lambda own: count(own) < 2)
-    several = bool(stations) and count(stations[0]) > 1
-    if options.station and not stations:
-        raise DataError("It has no column of stations, so leave out station=.")
-    if options.station or (several and options.at is None):
-        rows = named([as_text(own.values) for own in stations], stations[0].heading, options, log)
-        return rows.index[rows]
-    if stations and not several:
-        log.stations.update(as_text(stations[0].values[present].dropna()[:1]))
-    north, east = (
-        next((own for own in table.columns if axis.fullmatch(bare(own.heading))), None)
-        for axis in (LATITUDE, LONGITUDE)
+    stations, north, east = (
+        [own for own in table.where or table.columns if part.fullmatch(bare(own.heading))]
+        for part in (STATION, LATITUDE, LONGITUDE)
     )
-    if north is None or east is None:
-        if options.at is not None:
+    names = {
+        own: set(as_text(own.values[present].dropna().drop_duplicates())) - {""} for own in stations
+    }
+    stations.sort(key=lambda own: len(names[own]) < 2)
+    several = bool(stations) and len(names[stations[0]]) > 1
+    if not table.one_place:
+        if options.station and not stations:
+            raise DataError("It has no names of stations, so leave out station=.")
+        if options.station or (several and options.at is None):
+            labels = [as_text(own.values) for own in stations]
+            rows = named(labels, stations[0].heading, options, log)
+            return rows.index[rows]
+        if stations and not several:
+            log.stations.update(names[stations[0]])
+    at = None if table.one_place else options.at
+    points = pd.DataFrame(
+        {
+            k: to_numbers(own[0].values, table.decimal)[0]
+            for k, own in enumerate((north, east))
+            if own
+        }
+    )
+    if not (north and east and (points := points.where(points.abs() <= 360)).count().all()):
+        if at is not None:
             raise DataError("It has no latitude and longitude, so leave out at=.")
         return None
-    points = pd.concat([to_numbers(own.values, table.decimal)[0] for own in (north, east)], axis=1)
-    number, distinct = pd.MultiIndex.from_frame(points).factorize()
+    number = points.groupby([0, 1], sort=False, dropna=False).ngroup().to_numpy()
+    spots = points.to_numpy()[np.unique(number, return_index=True)[1]]
     clock = pd.DataFrame({place: own.values for place, own in enumerate(times)})
     # A buoy swings round its mooring, but only a grid has several positions for one time.
-    repeated = len(distinct) > 1 and clock.assign(at=number).duplicated().sum()
-    grid = several or (len(distinct) > 1 and clock.duplicated().sum() - repeated > len(clock) / 4)
-    if not grid and options.at is None:
-        return None
-    with_sea = np.bincount(number, present) > 0
-    chosen = nearest(
-        np.array(distinct.tolist()),
-        lambda order: next(iter(order[with_sea[order]]), None),
-        options,
-        log,
-    )
+    repeated = len(spots) > 1 and clock.assign(at=number).duplicated().sum()
+    grid = len(spots) > 1 and clock.duplicated().sum() - repeated > len(clock) / 4
+    counts = np.bincount(number, present)
+    if grid or at is not None:
+        chosen = nearest(
+            spots,
+            lambda order: next(iter(order[counts[order] > 0]), None),
+            grid and not several,
+            options,
+            log,
+        )
+    else:
+        chosen = int(np.where(np.isnan(spots).any(axis=1), -1, counts).argmax())
+    log.position = tuple(spots[chosen])
     if several:
         return points.index[stations[0].values == stations[0].values[number == chosen].iloc[0]]
-    return points.index[number == chosen] if grid else None
+    if grid:
+        return points.index[number == chosen]
+    apart = kilometres(*spots.T, spots[chosen])[number]
+    if (far := apart > _NEAR_KILOMETRES).sum() <= max(3, len(far) / 100):  # a few bad fixes
+        return None
+    if at is None:
+        log.doubt(
+            f"Its rows are from places up to {apart[far].max():,.0f} km apart, and were all read. "
+            "To keep those of one site, give at=(latitude, longitude)."
+        )
+        return None
+    log.notes.append(f"Left out {plural(far.sum(), 'row')} over {_NEAR_KILOMETRES} km from there.")
+    return points.index[~far]
+
+
+def compare(files: Sequence[tuple[str, str | None, Log]], log: Log) -> None:
+    """Refuse files of several stations, and doubt distant ones. Each has its main variable."""
+    if len(names := sorted(log.stations)) > 1:
+        raise DataError(
+            f"The files are of several stations: {listed(names)}. Choose one, as in "
+            f"station={names[0]!r}. To join them, name them all."
+        )
+    placed = [(name, main, own.position) for name, main, own in files if own.position]
+    firsts = {main: (name, position) for name, main, position in reversed(placed)}
+    for (name, main, here), (kind, (other, there)) in product(placed, firsts.items()):
+        apart = kilometres(np.array(here[0]), np.array(here[1]), there)
+        if apart > _NEAR_KILOMETRES * (1 if main == kind else 4):  # wind has a grid of its own
+            log.doubt(f"{name} and {other} were joined, but are from places {apart:,.0f} km apart.")
+            return

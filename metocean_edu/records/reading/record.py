@@ -26,12 +26,16 @@ from metocean_edu.records.reading import (
     variables,
 )
 from metocean_edu.records.reading.headings import MAIN, VARIABLES, main_of
-from metocean_edu.records.reading.table import FATES, Column, Log, NoRecord, Options, Table, listed
+from metocean_edu.records.reading.table import FATES, Column, Log, NoRecord, Options, Table
 from metocean_edu.records.reading.text import read_text
 from metocean_edu.records.reading.workbook import read_workbook
 
 _Codes = float | str | Sequence[float | str]
 _NO_DATA = re.compile(r"(?i)readme|licen[cs]e|\.(?:pdf|json|xml|html?|png|md)$")  # in an archive
+_UNLIKE = (
+    " If the files need different arguments, read each alone and pass the list of tables. If each "
+    "holds one variable, join them first, with pandas or xarray."
+)
 _TIME_UNIT = pd.to_datetime(["2000-01-01T00"], format="ISO8601").unit  # that of the bundled records
 
 
@@ -188,7 +192,8 @@ def _read_all(path: Any, options: Options, log: Log) -> list[_Part]:
             parts.append(_Part(name, *_as_record(table, options, own), own.doubts, table.if_empty))
             logs.append(own)
         except DataError as error:
-            refusals.append(DataError(f"{name}: {error}"))
+            unlike = parts and isinstance(error, NoRecord)
+            refusals.append(DataError(f"{name}: {error}{_UNLIKE if unlike else ''}"))
             if not isinstance(error, places.OtherStation) and not (
                 in_archive and isinstance(error, NoRecord)
             ):
@@ -198,12 +203,9 @@ def _read_all(path: Any, options: Options, log: Log) -> list[_Part]:
         log.bytes_used = own.bytes_used
     if not parts:
         raise refusals[0] if refusals else DataError("The archive is empty.")
-    if len(log.stations) > 1:
-        names = sorted(log.stations)
-        raise DataError(
-            f"The files are of several stations: {listed(names)}. Choose one, as in "
-            f"station={names[0]!r}."
-        )
+    places.compare(
+        [(p.name, main_of(p.rows), own) for p, own in zip(parts, logs, strict=True)], log
+    )
     for part, own in zip(parts, logs, strict=True):
         log.notes += [
             f"{part.name}: {n}" if parts[1:] and n in own.doubts else n for n in own.notes
@@ -213,14 +215,14 @@ def _read_all(path: Any, options: Options, log: Log) -> list[_Part]:
 
 def _sources(path: Any) -> Iterator[tuple[str, Any, bool]]:
     """Yield each file or table with its name, and whether it is in an archive."""
-    tables = path if isinstance(path, list | tuple) else [path]
-    if tables and all(map(is_table, tables)):
-        for number, table in enumerate(tables, 1):
-            yield f"table {number}" if tables[1:] else "the table", table, False
-        return
-    for file in source.find_files(path):
-        for name, member in source.members(file):
-            yield name, member, member is not file
+    items = path if isinstance(path, list | tuple) and path else [path]
+    for number, item in enumerate(items, 1):
+        if is_table(item):
+            yield f"table {number}" if items[1:] else "the table", item, False
+            continue
+        for file in source.find_files([item] if items is path else item):
+            for name, member in source.members(file):
+                yield name, member, member is not file
 
 
 def _why_empty(main: str | None, record: pd.DataFrame, first: _Part, log: Log) -> str:
@@ -282,7 +284,7 @@ def _check(options: Options) -> None:
 def _open(file: Any, options: Options, log: Log) -> Table:
     """Choose the format by the content, since names are often wrong."""
     if is_xarray(file):
-        return netcdf.read_dataset(netcdf.decoded(file), options, log)
+        return netcdf.read_netcdf(file, options, log)
     if is_table(file):
         return frames.read_frame(file)
     content = source.read_bytes(file, log)

@@ -50,6 +50,7 @@ class Column:
     checked_by: Sequence[str] = ()  # the headings of its flags
     meanings: Mapping[Any, str] = field(default_factory=dict)  # of its codes, if it is a flag
     bits: bool = False  # whether those codes add up
+    made_of: Sequence["Column"] = ()  # those it was computed from, whose flags and gaps it shares
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Table:
     preamble: str = ""
     decimal: str = "."
     providers: Sequence[Provider] = ()  # those whose signs it has
+    where: Sequence[Column] = ()  # its station and position, if they are not among its columns
     one_place: bool = False  # whether its station or point has been chosen already
     if_empty: str = ""  # the likely cause, should it have no values
 
@@ -72,6 +74,7 @@ class Log:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     stations: set[str] = field(default_factory=set)
+    position: tuple[float, float] | None = None  # of one file's rows
     flagged: list[tuple[str, str, int, float]] = field(default_factory=list)  # see `flags.tell`
     most_bytes: float = 0
     bytes_used: float = 0

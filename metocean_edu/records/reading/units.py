@@ -32,7 +32,7 @@ _GOING = r"\b(?:going|towards?|oceanographic|propagati\w+|travell?ing)\b"
 # Words that cast doubt on a column with no unit of its own, wherever in the file they stand.
 _HINTS = {
     "hs": r"(?<![a-z])(?:feet|foot|ft|cm|centimet\w+|millimet\w+)(?![a-z/])",
-    "wind_speed": r"(?<![a-z])(?:knots?|kts?|km/h|mph|beaufort|bft)(?![a-z])",
+    "wind_speed": r"(?<![a-z])(?:knots?|s?kn?ts?|km/h|mph|beaufort|bft)(?![a-z])",
     "direction": rf"direction.*{_GOING}|{_GOING}.*direction",
 }
 
@@ -83,11 +83,14 @@ def _stated(name: str, column: Column, in_cells: str) -> list[str]:
 
 
 def _factor(name: str, unit: str) -> float | None:
-    """Find a unit alone, or among words as in "feet MSL". A number might scale it."""
+    """Find a unit alone, or among words as in "feet MSL". A number might scale it.
+
+    In "yyyy mm dd" there are no millimetres.
+    """
     if size := size_of(unit, KINDS[name]):
         return size
     found = {size_of(word, KINDS[name]) for word in unit.split()} - {None}
-    unsafe = re.search(r"(?i)\d|swell|wind|max", unit)
+    unsafe = re.search(r"(?i)\d|swell|wind|max|yy|dd|hh", unit)
     return found.pop() if len(found) == 1 and not unsafe else None
 
 

@@ -25,6 +25,10 @@ _LIMITS = {
 _NINES = [9.99, 9.999, 99, 99.9, 99.99, 99.999, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999]
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS = {point: 22.5 * place for place, point in enumerate(_POINTS.split())}
+_IF_NEGATIVE = {
+    "hs": "wave height. For a water level or a surge, name it in columns={'water_level': ...}",
+    "wind_speed": "speed. For the wind's eastward and northward parts, head them u10 and v10",
+}
 _TINY = 1e-20  # DHI's programs mark a missing value as 1e-35 or −1e-30
 
 
@@ -142,9 +146,17 @@ def _doubt_heights(label: str, values: pd.Series, has_unit: bool, fewest: int, l
 
 def _water_level(label: str, raw: pd.Series, values: pd.Series, unit: str, log: Log) -> pd.Series:
     """Blank fill values. A level may be negative, and its datum is the file's."""
-    far = (values - values[raw.abs() < 99].median()).abs() > 20  # no tide has such a range
-    codes = raw.abs().isin([*_NINES[2:], 99.9999, 32767, 32768]) & (far | (values.abs() > 20))
-    codes |= (raw.abs() > 1e6) | (raw.abs().isin(_NINES[:2]) & (values.abs() > 3 * values.std()))
+    suspect = raw.abs().isin([*_NINES, 99.9999, 32767, 32768])
+    codes = raw.abs() > 1e6
+    counts = values[~suspect & ~codes].value_counts()
+    sound = pd.Series(counts.index, dtype=float)
+    margin = np.fmax(1, (sound.quantile(0.99) - sound.quantile(0.01)) / 4)
+    for level, count in values[suspect].value_counts().items():
+        # Nines may be a true level, unless they are far from all others, or far more common.
+        gaps = (sound - level).abs().nsmallest(10)
+        apart = gaps.min() > margin if len(gaps) else abs(level) > 9
+        if apart or count > 5 + 5 * counts.iloc[gaps.index].mean():
+            codes |= values == level
     if codes.any():
         log.doubt(f"Blanked {_counted(raw[codes])} in {label}, from line {codes.idxmax():,}.")
     values = values.mask(codes)
@@ -175,6 +187,8 @@ def _numbers(
 ) -> tuple[pd.Series, pd.Series]:
     """Convert a column, and blank the values that the user calls missing."""
     numbers, words = to_numbers(column.values, table.decimal)
+    for part in column.made_of:
+        numbers = numbers.where(_numbers(name, part, table, options)[0].notna())
     mine = (key(name), key(column.heading))
     codes = [c for n, each in options.missing.items() if n is None or key(n) in mine for c in each]
     if codes:
@@ -229,10 +243,10 @@ def _blank_impossible(
             f"Give units={{{name!r}: ...}} or columns={{{name!r}: ...}}."
         )
     below = raw[wrong][(raw[wrong] < -_TINY) & ~raw[wrong].abs().isin(_NINES)]
-    if name == "hs" and below.nunique() > 5 and too_many(len(below), raw.count()):
+    if name in _IF_NEGATIVE and below.nunique() > 5 and too_many(len(below), raw.count()):
         raise DataError(
-            f"{label} has {plural(len(below), 'negative value')}, {first(below)}, so it is no wave "
-            "height. For a water level or a surge, name it in columns={'water_level': ...}."
+            f"{label} has {plural(len(below), 'negative value')}, {first(below)}, so it is no "
+            f"{_IF_NEGATIVE[name]}."
         )
     if name in ("hs", "wind_speed"):
         for code in np.array(_NINES)[np.less_equal(_NINES, raw.max())]:

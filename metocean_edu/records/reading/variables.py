@@ -21,7 +21,16 @@ from metocean_edu.records.reading.headings import (
 )
 from metocean_edu.records.reading.layout import no_height, position
 from metocean_edu.records.reading.providers import PROVIDERS
-from metocean_edu.records.reading.table import Column, Log, NoRecord, Options, Table, listed, quote
+from metocean_edu.records.reading.table import (
+    Column,
+    Log,
+    NoRecord,
+    Options,
+    Table,
+    listed,
+    quote,
+    too_many,
+)
 
 _REMARKS = {
     "mwp|vtm10": "the energy period, which is longer than Tm01",
@@ -89,21 +98,30 @@ def choose_variables(
     }
     meant = {column: _by_provider(column, found, table) for column, found in common.items()}
     for name in (name for name in VARIABLES if name not in options.columns):
-        if not (best := _best(name, meant)):
-            continue
         usual = [own for own in _best(name, common) if common[own].rank < PROVIDED]
+        # A record that we wrote may have been cleaned since, and keeps its provider's column too.
+        if not (best := usual if name in (own.heading for own in usual) else _best(name, meant)):
+            continue
         if not all(column.values.equals(best[0].values) for column in best):
             if name.startswith("wind") and "hs" in chosen:
                 best.sort(key=lambda column: column.values.isna().all())
                 log.notes.append(f"{len(best)} columns may be {name}, and the first was taken.")
             elif best[0] in usual or not main_of(chosen):
-                raise _rivalry(name, best, table)
+                of_wind = name == "direction" and "hs" not in chosen
+                raise _rivalry("wind_direction" if of_wind else name, best, table)
             else:
                 log.notes.append(f"Left {name} unread. {_rivalry(name, best, table)}")
                 continue
         chosen[name] = best[0]
         provided |= {name} if best[0] not in usual else set()
         log.notes += _remarks(name, best[0], table)
+        for other in (c for c, m in meant.items() if m.name == name == "hs" and m.rank < 0):
+            more = int((other.values.notna() & best[0].values.isna()).sum())
+            if best[0].values.count() and too_many(more, len(other.values)):
+                log.doubt(
+                    f"hs is from {quote(best[0].heading)}, which lacks {more:,} of the heights in "
+                    f"{quote(other.heading)}. Choose in columns={{'hs': ...}}."
+                )
     for name, column in _derived(table).items():
         if name not in chosen and name not in options.columns:
             chosen[name] = column
@@ -194,12 +212,16 @@ def _derived(table: Table) -> dict[str, Column]:
     found = {}
     if "fp" in parts and "hs" in parts:
         frequency = to_numbers(parts["fp"].values, table.decimal)[0]
-        found["tp"] = Column("1 / fp", (1 / frequency.where(frequency.between(0.02, 2))).round(2))
+        period = (1 / frequency.where(frequency.between(0.02, 2))).round(2)
+        found["tp"] = Column("1 / fp", period, made_of=[parts["fp"]])
     for pair in [names for names in _COMPONENTS if set(names) <= set(parts)][:1]:
-        east, north = (to_numbers(parts[name].values, table.decimal)[0] for name in pair)
+        both = [parts[name] for name in pair]
+        east, north = (to_numbers(own.values, table.decimal)[0] for own in both)
         east = east.where((east.abs() < 99) & (north.abs() < 99))
-        unit = parts[pair[0]].unit or meaning(parts[pair[0]].heading).unit
+        unit = both[0].unit or meaning(both[0].heading).unit
         heading, angle = " and ".join(pair), np.degrees(np.arctan2(-east, -north)) % 360
-        found["wind_speed"] = Column(heading, np.hypot(east, north), unit)
-        found["wind_direction"] = Column(heading, angle.mask((east == 0) & (north == 0)))
+        found["wind_speed"] = Column(heading, np.hypot(east, north), unit, made_of=both)
+        found["wind_direction"] = Column(
+            heading, angle.where(east.ne(0) | north.ne(0)), made_of=both
+        )
     return found

@@ -158,6 +158,7 @@ def test_netcdf_that_is_no_record(read, netcdf):
         with pytest.raises(me.DataError, match=cause):
             read(content)
     large = xr.Dataset({"swh": ("time", np.ones(500_000), {"units": "m"})})
+    large["time"] = pd.date_range("2000", periods=500_000, freq="h")
     with pytest.raises(me.DataError, match="size limit"):
         read(netcdf(large, encoding={"swh": {"zlib": True}}), max_megabytes=1)
 

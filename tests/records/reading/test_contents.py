@@ -290,3 +290,89 @@ def test_a_long_file_has_the_times_that_were_written(form, step, seed):
     shuffled = times[np.random.default_rng(seed).permutation(1500)]
     record = me.read_record(pd.DataFrame({"time": shuffled.strftime(form), "hs": 1.0}))
     assert record.index.tolist() == times.tolist()
+
+
+@pytest.mark.parametrize(
+    ("unit", "code"),
+    [("cm", -999), ("cm", 999), ("cm", -99), ("mm", 9999), ("mm", -9999), ("m", 9.999)],
+)
+def test_a_levels_fill_values_in_any_unit(read, unit, code):
+    levels = (1.2 * np.sin(np.arange(300) / 2)).round(3)
+    cells = (levels * {"m": 1, "cm": 100, "mm": 1000}[unit]).round(3)
+    cells[3:40], levels[3:40] = code, np.nan
+    record = read(f"water level ({unit})\n" + "\n".join(map(str, cells)), warns="37 fill values")
+    np.testing.assert_allclose(record.water_level, levels, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("unit", "mean", "nines"), [("m", 9, 9.99), ("m", 99.7, 99.9), ("cm", 0, 99)]
+)
+def test_nines_may_be_the_highest_level(read, unit, mean, nines):
+    cells = [*(mean + 0.6 * (nines - mean) * np.sin(np.arange(300))).round(3), nines]
+    assert read(f"water level ({unit})\n" + "\n".join(map(str, cells))).water_level.count() == 301
+
+
+def test_a_dates_mm_is_no_unit(read):
+    text = "Cycle Date Time Level\nNumber yyyy mm dd hh mi ssf f\n1) 2020/01/13 00:00:00 1.5\n"
+    options = {"columns": {"water_level": "Level"}, "timezone": "UTC"}
+    with pytest.raises(me.DataError, match="units="):
+        read(text, **options)
+    assert read(text, units={"water_level": "m"}, **options).water_level.item() == 1.5
+
+
+def test_advice_on_wind_alone(read):
+    with pytest.raises(me.DataError, match="head them u10 and v10"):
+        read("u100\n" + "\n".join(map(str, range(-9, 9))), columns={"wind_speed": "u100"})
+    with pytest.raises(me.DataError, match=r"'sknt'.*units="):
+        read("sknt\n20\n", columns={"wind_speed": "sknt"})
+    text = "wspd,Direction,Direction\n8,250,WSW\n"
+    with pytest.raises(me.DataError, match=r"columns=\{'wind_direction': 1"):
+        read(text)
+    record = read(text, columns={"wind_direction": 1})
+    assert record.wind_direction.item() == 250 and "direction" not in record
+
+
+def test_what_pandas_and_xarray_make_of_a_file():
+    erddap = pd.read_csv(io.StringIO("time,hs\nUTC,ft\n2020-01-13T00:00:00Z,5\n"))
+    assert me.read_record(erddap).hs.item() == 1.524
+    frame = pd.DataFrame({"hs": 1.0, "tp": pd.Timedelta("9.5s")}, TIMES.tz_localize("Etc/GMT-10"))
+    arrow = frame.reset_index().convert_dtypes(dtype_backend="pyarrow")
+    for table in (arrow, frame.assign(time=frame.index)):
+        record = me.read_record(table)
+        assert (str(record.index[0]), record.tp.max()) == ("2020-01-12 14:00:00+00:00", 9.5)
+
+
+def test_a_record_that_was_cleaned_is_not_read_from_its_providers_column(read):
+    record = read("time,WSSH\n2020-01-01,2\n2020-01-02,19\n")
+    record["hs"] = record.hs.where(record.hs < 10)
+    assert read(record.to_csv()).hs.max() == 2
+
+
+def test_a_second_height_that_covers_more_is_named(read):
+    text = "VHM0,VAVH\n" + "NaN,3\n" * 4 + "2,2\n" * 6
+    read(text, warns="lacks 4 of the heights in 'VAVH'")
+    assert read(text, columns={"hs": "VAVH"}).hs.count() == 10
+
+
+def test_a_year_whose_heights_are_not_recognised(tmp_path):
+    (tmp_path / "a.csv").write_text("time,hs,wspd\n2020-01-01,2,8\n")
+    (tmp_path / "b.csv").write_text("time,Ht,wspd\n2021-01-01,3,9\n")
+    with pytest.warns(me.MetoceanWarning, match=r"No file has hs for the times of 'b\.csv'"):
+        assert me.read_record(tmp_path / "*.csv").wind_speed.tolist() == [8, 9]
+    later = me.read_record(tmp_path / "b.csv", columns={"hs": "Ht"})
+    assert me.read_record([tmp_path / "a.csv", later]).hs.tolist() == [2, 3]
+
+
+def test_a_row_for_each_variable_is_no_conflict_to_choose_from(read):
+    rows = (f"{name},MO,{time},{x}" for time in TIMES for name, x in (("VHM0", 2), ("VTPK", 9)))
+    text = "\n".join(["variable,platform_type,time,value", *rows])
+    with pytest.raises(me.DataError, match="headings are 'variable'"):
+        read(text)
+    with pytest.raises(me.DataError, match="a series for each 'variable': 'VHM0', 'VTPK'"):
+        read(text, columns={"hs": "value"})
+
+
+def test_variables_on_another_axis_do_not_count_as_read(tmp_path):
+    variables = {"waveHs": ("time", np.ones(4)), "xyzZDisplacement": ("xyz", np.zeros(50_000))}
+    xr.Dataset(variables, {"time": TIMES}).to_netcdf(tmp_path / "a.nc")
+    assert len(me.read_record(tmp_path / "a.nc", max_megabytes=0.1)) == 4

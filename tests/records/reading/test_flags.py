@@ -99,3 +99,30 @@ def test_several_files_give_one_count_and_the_highest_in_metres(tmp_path):
     with pytest.warns(me.MetoceanWarning, match=r"2 values of hs \(the highest 8.62\)") as caught:
         me.read_record(tmp_path / "*.csv")
     assert len(caught) == 1
+
+
+def test_a_flag_is_read_at_the_depth_of_its_variable():
+    def levels(first, second):
+        return ("TIME", "DEPTH"), np.column_stack(np.broadcast_arrays(first, second))
+
+    flags = np.where(np.arange(10) == 5, 4, 1)
+    variables = {
+        **{"VHM0": levels(np.nan, HEIGHTS), "VHM0_QC": levels(9, flags)},
+        **{"WSPD": levels(8 * HEIGHTS, 7), "WSPD_QC": levels(flags[::-1], 1)},
+    }
+    with pytest.warns(me.MetoceanWarning, match="call bad"):
+        record = me.read_record(xr.Dataset(variables, {"TIME": TIMES}))
+    assert (blanked(record), blanked(record, "wind_speed")) == ([5], [4])
+
+
+def test_flags_that_were_left_behind_are_missed():
+    heights = xr.DataArray(HEIGHTS, {"time": TIMES}, name="hs")
+    heights.attrs["ancillary_variables"] = "hs_error hs_qc"
+    with pytest.warns(me.MetoceanWarning, match="'hs_qc' but lacks them"):
+        me.read_record(heights)
+    me.read_record(heights, keep_flagged=True)
+
+
+def test_a_wind_shares_the_flags_and_fill_values_of_its_parts(read):
+    record = read(table("u10,u10_qc_agg,v10", ",3"), missing=1.2, warns="call bad")
+    assert blanked(record, "wind_speed") == blanked(record, "wind_direction") == [2, 4, 9]
