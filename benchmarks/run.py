@@ -14,7 +14,9 @@ import covariates
 import joint
 import reader
 import scales
+import sectors
 import short_records
+import unlike_storms
 import weibull
 
 
@@ -34,6 +36,8 @@ def main() -> None:
         covariates.report,
         reader.report,
         short_records.report,
+        sectors.report,
+        unlike_storms.report,
     ):
         print()
         met.append(report())

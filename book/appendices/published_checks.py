@@ -172,6 +172,21 @@ def classics() -> Rows:
     return rows
 
 
+def venice() -> Rows:
+    levels = me.datasets.venice().level_cm
+    constant = me.fit_extremes(me.Events(levels), me.GEV)
+    trend = me.fit_trend(me.Events(levels), me.GEV, covariate=levels.index - 1950)
+    names = ["location", "location_per_year", "scale", "shape"]
+    return {
+        "Constant, estimate": list(constant.params.values()),
+        "Constant": [constant.loglik],
+        "Trend, estimate": [trend.params[name] for name in names],
+        "Trend, standard error": [trend.stderr[name] for name in names],
+        "Trend": [trend.loglik],
+        "Trend, 100 years": [trend.return_value(100, at=2000 - 1950)],
+    }
+
+
 def recomputed() -> Rows:
     return kwon() | hurricanes()
 
@@ -207,6 +222,7 @@ SELF_CONTAINED: list[Callable[[], Rows]] = [
     weibull,
     nora10_extremes,
     classics,
+    venice,
     recomputed,
 ]
 
