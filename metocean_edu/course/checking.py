@@ -16,7 +16,9 @@ from metocean_edu.course.keys import (
     pooling,
     scales,
     seasons,
+    two_kinds,
     type3,
+    wind_trend,
 )
 from metocean_edu.course.keys.question import CORRECT, UNTRIED, WRONG, Key
 
@@ -29,6 +31,8 @@ _KEYS = {
     "scales": (scales.key, ["hs", "direction"]),
     "type3": (type3.key, ["hs"]),
     "seasons": (seasons.key, ["hs", "tp"]),
+    "wind_trend": (wind_trend.key, ["wind_speed"]),
+    "two_kinds": (two_kinds.key, ["hs", "hurricane"]),
     "pooling": (pooling.key, []),
 }
 

@@ -12,12 +12,19 @@ OWN_RECORDS = {
     "seasons": ["spread"],
     "scales": ["nora10"],
     "type3": ["nora10"],
+    "wind_trend": ["nora10"],
+    "two_kinds": ["coast"],
 }
 
 
 @pytest.fixture
 def spread(nora10):
     return nora10.assign(tp=me.spread_ties(nora10.tp, rng=0))
+
+
+@pytest.fixture
+def coast():
+    return me.datasets.simulated_coast(30, hurricanes_per_year=0.4, rng=1)
 
 
 @pytest.fixture

@@ -2,11 +2,12 @@
 
 import numpy as np
 import pytest
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 import metocean_edu as me
 from metocean_edu import covariates, scales
 from metocean_edu.course.keys.question import CORRECT, UNTRIED, WRONG, Question
+from metocean_edu.records.coast_simulator import HURRICANE, WINTER
 
 pytestmark = pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
 
@@ -142,6 +143,142 @@ def test_seasons(nora10):
     rates = np.array([chances[months.isin(m)].sum() / 22 for m in ([12, 1, 2], [9, 10, 11])])
     judge.accepts("shares", np.round(100 * rates, 3))
     judge.refuses("shares", rates, "storms a year")
+
+
+def test_a_filled_in_exercise_7_is_marked_without_the_further_tasks(capsys):
+    """These are the cells of copies that learners hold. Do not edit them to follow the package."""
+    hindcast = me.datasets.nora10()
+    record = hindcast.assign(tp=me.spread_ties(hindcast.tp, rng=0))
+    storms = me.storm_peaks(record.hs, 4, separation_hours=24, carry=record[["tp"]])
+    hs = storms.to_frame().hs
+    angles = covariates.season(hs.index)
+    seasons = {"Winter": (330, 60), "Spring": (60, 150), "Summer": (150, 240), "Autumn": (240, 330)}
+    check = me.course.self_check("seasons", record)
+    check.summary()
+
+    check("summer_rate", np.sum((angles >= 150) & (angles < 240)) / storms.observed_years)
+    losses = []
+    for threshold in (6.3, 5.8 + 0.9 * np.cos(np.radians(angles))):
+        r = hs - threshold
+        losses.append(np.mean(np.where(r >= 0, 0.7, 0.3) * np.abs(r)))
+    check("pinball", losses)
+    margin = covariates.fit_margin(storms, "season")
+    threshold, scale, shape = margin.to_frame([15]).iloc[0][["threshold", "scale", "shape"]]
+    exceeded = 0.3 * (1 + shape * (10 - threshold) / scale) ** (-1 / shape)
+    check("gumbel", -np.log(-np.log(1 - exceeded)))
+    check.target("thresholds")
+    check("thresholds", margin.to_frame([15, 195]).threshold)
+    model = covariates.fit_conditional_extremes(storms, given="hs", covariate="season")
+    check("design_table", model.design_table(100, sectors=seasons)[["hs", "tp 50%"]])
+    value = margin.return_value(100)
+    shares = [100 * margin.exceedance_rate(value, sector=sector) for sector in seasons.values()]
+    check("shares", [shares[0], shares[3]])
+    height = margin.return_value(10, sector=(120, 270))
+    period = model.quantiles([0.5], equal_to=height, sector=(120, 270)).tp.item()
+    check("window", [height, period])
+    check.summary()
+
+    names = ["summer_rate", "pinball", "gumbel", "thresholds", "design_table", "shares", "window"]
+    assert capsys.readouterr().out.splitlines() == [
+        "0 correct, 0 not yet, 7 not attempted",
+        *(f"{name}: correct." for name in names),
+        "7 correct, 0 not yet, 0 not attempted",
+    ]
+
+
+def test_wind_trend(nora10):
+    judge, x = Judge("wind_trend", nora10), nora10.wind_speed.resample("YS").max().to_numpy()
+    z, life = np.arange(22), np.arange(22, 52)  # counted from 1958, unlike the key's
+
+    def untrended(slope):
+        fit = stats.gumbel_r.fit(x - slope * z)
+        return stats.gumbel_r.nnlf(fit, x - slope * z), *fit
+
+    slope = optimize.minimize_scalar(lambda b: untrended(b)[0], bounds=(-1, 1)).x
+    loss, location, scale = untrended(slope)
+    judge.accepts("fit", [slope, scale])
+    judge.refuses("fit", [location + 10 * slope, slope], "location and the slope")
+    judge.refuses("fit", [slope, stats.gumbel_r.std(0, scale)], "standard deviation")
+    judge.refuses("fit", [np.polyfit(z, x, 1)[0], scale], "number 1")
+
+    def top(years, mu=location, b=slope, s=scale):  # the highest of many Gumbels is a Gumbel
+        return stats.gumbel_r(s * special.logsumexp((mu + b * years) / s), s)
+
+    judge.accepts("risk", top(life).sf(30))
+    judge.refuses("risk", top(life).cdf(30), "never")
+    judge.refuses("risk", top(life[:-1]).sf(30), "leaves out 2009")
+    judge.refuses("risk", top(np.arange(22, 53)).sf(30), "includes 2010")
+    judge.refuses("risk", top(np.full(30, 21)).sf(30), "1979")
+
+    gain = untrended(0)[0] - loss
+    judge.accepts("p_value", special.erfc(np.sqrt(gain)))
+    judge.refuses("p_value", special.erfc(np.sqrt(gain / 2)), "twice")
+
+    def limits(years, risk):
+        def excess_loss(level):
+            def held(p):  # the location is the one that gives this level
+                mu = level - top(years, 0, *p).isf(risk)
+                return stats.gumbel_r.nnlf((mu, p[1]), x - p[0] * z)
+
+            best = optimize.minimize(held, [slope, scale], method="Nelder-Mead").fun
+            return best - loss - stats.chi2.ppf(0.95, 1) / 2
+
+        level = top(years).isf(risk)
+        return [
+            level,
+            *(optimize.brentq(excess_loss, level, level + d, xtol=1e-3) for d in (-4, 5)),
+        ]
+
+    right = limits(life, 0.2)
+    judge.accepts("design_wind", right)
+    judge.accepts("design_wind", np.round(right, 1))
+    judge.refuses("design_wind", limits(life, 0.1), "default risk")
+    judge.refuses("design_wind", limits(life[:-1], 0.2), "a year short")
+
+
+def test_two_kinds():
+    coast = me.datasets.simulated_coast(30, hurricanes_per_year=0.4, rng=1)
+    judge = Judge("two_kinds", coast)
+    slots = coast.groupby(np.arange(len(coast)) // 40).max().query("hs > 4.5")  # one storm each
+    usual, rare = (slots.hs[slots.hurricane == kind].to_numpy() - 4.5 for kind in (False, True))
+    judge.accepts("hurricanes", [rare.size / 30, stats.expon.fit(rare, floc=0)[1]])
+    judge.refuses("hurricanes", [rare.size, rare.mean()], "count")
+    judge.refuses("hurricanes", [rare.size / 30, rare.mean() + 4.5], "threshold off")
+
+    xi, _, sigma = stats.genpareto.fit(usual, floc=0)
+    tails = [stats.genpareto(xi, 4.5, sigma), stats.expon(4.5, rare.mean())]
+    per_year = np.array([usual.size, rare.size]) / 30
+
+    def rates(x):
+        return per_year * [tail.sf(x) for tail in tails]
+
+    judge.accepts("period", 1 / rates(7).sum())
+    judge.refuses("period", np.sum(1 / rates(7)), "rates that add")
+    judge.refuses("period", 1 / rates(7)[1], "hurricanes only")
+    judge.accepts("share", rates(7)[1] / rates(7).sum())
+    judge.refuses("share", rare.size / len(slots), "above the threshold")
+
+    years = np.array([5, 50])
+    heights = [optimize.brentq(lambda x, t=t: t * rates(x).sum() - 1, 5, 30) for t in years]
+    judge.accepts("heights", heights)
+    alone = [tail.isf(1 / (rate * years)) for tail, rate in zip(tails, per_year, strict=True)]
+    judge.refuses("heights", np.max(alone, axis=0), "higher of the two")
+    single = stats.genpareto(*stats.genpareto.fit(slots.hs, floc=4.5))
+    judge.refuses("heights", single.isf(30 / (len(slots) * years)), "one GPD")
+
+    def loss(rate, scale):  # of the hurricanes alone: the others hardly reach either limit
+        return stats.expon.nnlf((0, scale), rare) - stats.poisson.logpmf(rare.size, 30 * rate)
+
+    def excess_loss(level):
+        best = optimize.minimize_scalar(
+            lambda rate: loss(rate, (level - 4.5) / np.log(50 * rate)), bounds=(0.05, 2)
+        )
+        return best.fun - loss(per_year[1], rare.mean()) - stats.chi2.ppf(0.95, 1) / 2
+
+    judge.accepts("limits", [optimize.brentq(excess_loss, heights[1], far) for far in (6, 40)])
+
+    truth = HURRICANE.isf(1 / (0.4 * 50))  # which the model answer quotes
+    assert round(truth, 1) == 12.3 and WINTER.sf(truth) == 0
 
 
 def test_pooling():
