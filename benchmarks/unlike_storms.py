@@ -15,6 +15,7 @@ from scipy import optimize, signal, stats
 
 import metocean_edu as me
 from metocean_edu.extremes.alike import doubts_of_likeness
+from metocean_edu.extremes.combining import CombinedStorms
 from metocean_edu.records.coast_simulator import HURRICANE, WINTER, WINTER_PER_YEAR
 
 SCREENED, FITTED = 2000, 300  # records, for each case
@@ -139,7 +140,7 @@ def report_kinds() -> bool:
         lambda x: WINTER_PER_YEAR * WINTER.sf(x) + 0.5 * HURRICANE.sf(x) - 0.01, 5, 30
     )
 
-    def combined(peaks: dict[str, me.Events], family: type) -> me.CombinedStorms:
+    def combined(peaks: dict[str, me.Events], family: type) -> CombinedStorms:
         winter = me.fit_extremes(peaks["winter"], me.GPD)
         return me.combine_storms({"w": winter, "h": me.fit_extremes(peaks["hurricane"], family)})
 
@@ -167,10 +168,10 @@ def report_kinds() -> bool:
                     continue
             table = pd.DataFrame(rows, columns=["estimate", "lower", "upper"])
             too_low = (table.upper < truth).mean()
+            holds = 1 - too_low - (table.lower > truth).mean()
             print(
                 f"| {years // 2} | {found:.0%} | {name} | {1 - len(table) / FITTED:.0%} "
-                f"| {table.estimate.median():.1f} | {1 - too_low - (table.lower > truth).mean():.0%} "
-                f"| {too_low:.0%} |",
+                f"| {table.estimate.median():.1f} | {holds:.0%} | {too_low:.0%} |",
                 flush=True,
             )
             met &= name != "Two GPDs" or years < 80 or too_low <= TOO_LOW_GOAL

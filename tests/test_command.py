@@ -113,6 +113,13 @@ def test_the_output_never_replaces_a_record(run, nora10, tmp_path):
     assert (tmp_path / "quality.csv").read_bytes() == before
 
 
+@pytest.mark.parametrize(("months", "names"), [("8,9,10", "Aug, Sep, Oct"), ("12-1", "Dec, Jan")])
+def test_hurricane_months_are_listed_or_given_as_a_range(run, tmp_path, months, names):
+    me.datasets.simulated_coast(12, rng=0).hs.to_csv("coast.csv")
+    assert run(f"basis coast.csv --hurricane-months {months} --out report")[0] == 0
+    assert f"hurricane months are {names}." in (tmp_path / "report/notes.csv").read_text("utf-8")
+
+
 def test_the_help_has_a_flag_for_every_option(capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["basis", "--help"])

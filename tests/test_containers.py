@@ -75,6 +75,7 @@ CALLS = {
     "with a step": lambda c, r, s: me.block_maxima(c(r.hs), step_hours=3).notes,
     "Events": lambda c, r, s: me.Events(c(s.hs), per_year=25).to_frame().hs.to_numpy(),
     "fit_storms": lambda c, r, s: me.fit_storms(c(r.hs)).return_value(50),
+    "fit_trend": lambda c, r, s: me.fit_trend(me.storm_peaks(r.hs, 5), me.GPD, c(r.tm)).to_frame(),
     "threshold_scan": lambda c, r, s: me.threshold_scan(c(r.hs), [5]),
     "acer": lambda c, r, s: me.acer(c(r.hs), 2),
     "autocorrelation": lambda c, r, s: me.autocorrelation(c(r.hs), max_lag_hours=6),

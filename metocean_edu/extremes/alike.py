@@ -17,15 +17,15 @@ _CLEAR_SEASON = 5e-4  # for each of the 60 seasons that are tried
 _STORMS_A_YEAR = 6  # that are searched for one
 
 
-def trend_test(years: Array, values: Array) -> tuple[float, float]:
+def trend_test(years: Array, values: Array, *, memory: bool) -> tuple[float, float]:
     """Return the correlation r of the values' ranks with their years, and its p-value.
 
-    The statistic is t = r √((n − 2) / (1 − r²)). If the years' residuals have a positive
-    correlation ρ with their neighbours', they are worth only n (1 − ρ) / (1 + ρ) independent ones.
+    The statistic is Spearman's, t = r √((n − 2) / (1 − r²)). With `memory`, years whose residuals
+    have a positive correlation ρ with their neighbours' count as only n (1 − ρ) / (1 + ρ).
     """
     line = stats.linregress(years, ranks := stats.rankdata(values))
     residuals = ranks - line.intercept - line.slope * years
-    rho = max(residuals[1:] @ residuals[:-1] / max(residuals @ residuals, 1e-9), 0)
+    rho = max(residuals[1:] @ residuals[:-1] / max(residuals @ residuals, 1e-9), 0) * memory
     freedom = max(years.size * (1 - rho) / (1 + rho) - 2, 1)
     t = line.rvalue * np.sqrt(freedom / max(1 - line.rvalue**2, 1e-12))
     return float(line.rvalue), float(2 * stats.t.sf(abs(t), freedom))
@@ -52,11 +52,17 @@ def yearly(events: Events) -> pd.Series | None:
 
 
 def trend_of(events: Events) -> tuple[float, float] | None:
-    """Return `trend_test` of the events' years, if they have dates and enough years."""
+    """Return `trend_test` of the events' years, if they have dates and enough years.
+
+    Stormy winters may come in runs, which shows in their many peaks. Maxima are taken as
+    independent, as their fit takes them.
+    """
     years = yearly(events)
     if years is None or len(years) < _FEWEST_YEARS or years.nunique() < 3:
         return None
-    return trend_test(years.index.to_numpy(float), years.to_numpy())
+    return trend_test(
+        years.index.to_numpy(float), years.to_numpy(), memory=events.threshold is not None
+    )
 
 
 class Season(NamedTuple):

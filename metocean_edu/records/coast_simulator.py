@@ -40,7 +40,7 @@ def simulated_coast(
     generator, end = np.random.default_rng(rng), f"{1981 + as_count(years, 'years')}"
     times = pd.date_range("1981", end, freq="3h", inclusive="left", tz="UTC", name="time")
     middles = times[_ROWS // 2 :: _ROWS]
-    season = 1 + 0.9 * np.cos(2 * np.pi * (middles.dayofyear.to_numpy() - 20) / 365.25)
+    season = 1 + 0.9 * np.cos(2 * np.pi * (middles.day_of_year.to_numpy() - 20) / 365.25)
     summer = middles.month.isin([8, 9, 10])
     luck = generator.random(middles.size)
     ordinary = luck < WINTER_PER_YEAR * years * season / season.sum()

@@ -24,7 +24,13 @@ def winters(rng, spread):
 
 def test_with_no_memory_the_test_is_spearmans():
     values = 0.02 * YEARS + (-1) ** YEARS * np.random.default_rng(0).random(80) * 3
-    assert trend_test(YEARS, values) == approx(tuple(stats.spearmanr(YEARS, values)))
+    for memory in (False, True):
+        assert trend_test(YEARS, values, memory=memory) == approx(stats.spearmanr(YEARS, values))
+
+
+def test_years_that_come_in_runs_count_for_less():
+    runs = np.sin(YEARS / 3) + 0.01 * YEARS
+    assert trend_test(YEARS, runs, memory=False)[1] < trend_test(YEARS, runs, memory=True)[1] / 5
 
 
 def test_a_rise_of_six_millimetres_a_year_is_noticed_and_the_remedy_finds_it():

@@ -119,14 +119,17 @@ def test_the_measured_buoys_seasons_add_up_to_its_year():
         for name, own in {"early": early, "late": ~early}.items()
     }
     whole, model = me.fit_extremes(me.storm_peaks(hs, 3), me.Exponential), me.combine_storms(halves)
-    assert model.return_period(3) == approx(1 / whole.events.per_year)
+    counts = [own.n for own in halves.values()]
+    seen = np.array([early.sum() / 181.25, (~early).sum() / 184]) / 24  # each half has its own gaps
+    assert sum(counts) == whole.n
+    assert 1 / model.return_period(3) == approx(np.sum(counts / seen))
     assert model.return_value(10) == approx(whole.return_value(10), rel=0.02)
 
 
 def test_the_table_shows_who_brings_the_great_storms(both):
     table = pickle.loads(pickle.dumps(both)).to_frame(100)
     assert table.storms.tolist() == [600, 20, 620] and table.share["hurricane"] > 0.99
-    assert table.alone["All"] >= table.alone.iloc[:2].max()
+    assert table.alone["All"] == approx(table.alone["hurricane"])
     assert both.shares(4.5).winter.item() > 0.8
 
 
@@ -144,7 +147,8 @@ def test_a_shape_from_few_storms_is_warned_of_and_a_prior_mends_it(both):
     few = peaks(stats.genpareto(0.1, 4, 3), 25, 40)
     with pytest.warns(me.MetoceanWarning, match="rests on 25 events.*method='bayes'"):
         me.combine_storms({**both.models, "hurricane": me.fit_extremes(few, me.GPD)})
-    held = me.fit_extremes(few, me.GPD, "bayes", priors={"shape": me.Normal(0, 0.2)}, rng=0)
+    prior = {"shape": me.Normal(location=0, scale=0.2)}
+    held = me.fit_extremes(few, me.GPD, "bayes", prior=prior, rng=0)
     table = me.combine_storms({**both.models, "hurricane": held}).interval(100, rng=0)
     assert table.to_numpy() == approx(held.interval(100).to_numpy(), rel=0.05)
 

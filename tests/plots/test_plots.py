@@ -93,6 +93,17 @@ def test_the_diagnostics_of_a_perfect_sample_are_on_their_diagonals():
         assert x == approx(y, rel=0.005, abs=0.005)
 
 
+def test_a_trend_is_drawn_with_its_events_and_its_residuals():
+    levels = me.datasets.venice().level_cm
+    model = me.fit_trend(me.Events(levels), me.GEV)
+    ax = me.plots.trend(model, 100, up_to=2000, ax=Figure().subplots())
+    assert ax.lines[-1].get_xydata()[-1] == approx([2000, 199.52], rel=1e-3)  # by R's evd
+    assert ax.lines[0].get_ydata() == approx(levels.to_numpy()) and "cm" in ax.get_ylabel()
+    probability, *_, along = np.ravel(me.plots.diagnostics(model, interval=False))
+    assert np.subtract(*probability.lines[0].get_data()) == approx(np.zeros(51), abs=0.1)
+    assert np.polyfit(*along.lines[0].get_data(), 1)[0] == approx(0, abs=0.005)
+
+
 def test_scans_acer_and_intervals_draw_their_tables(nora10):
     table = me.threshold_scan(nora10.hs, [8, 6, 7])
     assert me.plots.scan(table, "shape").lines[0].get_ydata() == approx(table["shape"].sort_index())
