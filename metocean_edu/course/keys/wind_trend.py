@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from metocean_edu._inputs import Array
@@ -22,8 +23,9 @@ def key(record: pd.DataFrame) -> Key:
     location, scale, slope = (model.params[k] for k in ("location", "scale", "location_per_year"))
     gain = model.loglik - constant.loglik
 
-    def chances(years: Array) -> Array:
-        return stats.gumbel_r.sf(RATING, location + slope * (years - model.origin["year"]), scale)
+    def chances(years: ArrayLike) -> Array:
+        z = np.asarray(years) - model.origin["year"]
+        return stats.gumbel_r.sf(RATING, location + slope * z, scale)
 
     def risk(yearly: Array) -> float:
         return float(1 - np.prod(1 - yearly))
