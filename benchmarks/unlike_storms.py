@@ -8,6 +8,7 @@ It prints Markdown tables, and fails if a goal is missed. Every record is simula
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ def alarms(case: int, make: Callable[[np.random.Generator], me.Events]) -> tuple
     """Return the shares of records that are warned of a trend, and of two kinds of storm."""
     said = [" ".join(doubts_of_likeness(make(rng))) for rng in seeds(case, SCREENED)]
     trend, kinds = (np.mean([word in own for own in said]) for word in ("fit_trend", "two kinds"))
-    return trend, kinds
+    return float(trend), float(kinds)
 
 
 def report_alarms() -> bool:
@@ -87,7 +88,7 @@ def report_alarms() -> bool:
 
 def report_trends() -> bool:
     """Find a trend, and the 100-year value of the last year's climate."""
-    cases = {
+    cases: dict[str, tuple[partial[me.Events], type, float]] = {
         "80 maxima, 6 mm a year": (partial(maxima, years=80, rise=0.006), me.GEV, 2019),
         "40 maxima, 6 mm a year": (partial(maxima, years=40, rise=0.006), me.GEV, 1979),
         "40 years of peaks, 2 cm a year": (partial(storms, years=40, rise=0.02), me.GPD, 2020.5),
@@ -144,7 +145,7 @@ def report_kinds() -> bool:
         winter = me.fit_extremes(peaks["winter"], me.GPD)
         return me.combine_storms({"w": winter, "h": me.fit_extremes(peaks["hurricane"], family)})
 
-    fits = {
+    fits: dict[str, Callable[[dict[str, me.Events]], Any]] = {
         "One GPD": lambda peaks: me.fit_extremes(peaks["all"], me.GPD),
         "Two GPDs": partial(combined, family=me.GPD),
         "Exponential hurricanes": partial(combined, family=me.Exponential),

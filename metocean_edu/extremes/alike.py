@@ -76,8 +76,8 @@ class Season(NamedTuple):
     def __str__(self) -> str:
         first, last = (calendar.month_name[self.months[end]] for end in (0, -1))
         return (
-            f"{first} to {last} have only {self.storms} of those above {self.level:.3g}, but these "
-            f"rise {self.ratio:.1f} times as far above it as the rest"
+            f"{first} to {last} have only {self.storms} of the storms above {self.level:.3g}, but "
+            f"these rise {self.ratio:.1f} times as far above it as the rest"
         )
 
 

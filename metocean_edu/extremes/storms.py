@@ -18,6 +18,7 @@ from metocean_edu.extremes.picking import local_peaks
 from metocean_edu.extremes.storm_posterior import (
     FLAT_PRIOR,
     HURRICANE_PRIOR,
+    STORMS_A_YEAR,
     WAVE_PRIOR,
     Posterior,
     thresholds,
@@ -186,7 +187,7 @@ def fit_storms(
     separation_hours
         A storm's peak is the highest value within this time before and after it.
     step_hours, where, record_years
-        As for `storm_peaks`.
+        As for `storm_peaks`. A season or a sector gets only its share of the storms a year.
 
     Warns
     -----
@@ -224,8 +225,22 @@ def storms_of(
     """Do the work of `fit_storms`, on a record that has been read."""
     with keep_warnings() as notes:
         check_length(line, remedy)
-        model = fit_peaks(local_peaks(line, separation_hours), prior, rounding_of(line.values))
+        peaks = local_peaks(line, separation_hours)
+        share = _share_of_storms(line, peaks, separation_hours)
+        model = fit_peaks(peaks, prior, rounding_of(line.values), share=share)
     return replace(model, notes=tuple(notes))
+
+
+def _share_of_storms(line: Timeline, peaks: Events, separation_hours: float) -> float:
+    """Return the chosen rows' share of the time, or of the record's storms if that is more.
+
+    Nine storms a year from a quiet season would reach down to its calms.
+    """
+    if line.chosen.all():
+        return 1
+    whole = local_peaks(replace(line, chosen=np.ones_like(line.chosen)), separation_hours)
+    storms = np.sort(whole.values)[-round(STORMS_A_YEAR[0] * line.observed_years) :]
+    return min(max(line.chosen.mean(), np.sum(peaks.values >= storms[0]) / storms.size), 1)
 
 
 def fit_peaks(
@@ -234,15 +249,20 @@ def fit_peaks(
     step: float,
     floor: float | None = None,
     leaving: float | None = None,
+    share: float = 1,
 ) -> StormModel:
-    """Fit peaks that were rounded to `step`. `floor` and `leaving` are as for `thresholds`."""
+    """Fit peaks that were rounded to `step`, with this `share` of the usual number of storms.
+
+    `floor` and `leaving` are as for `thresholds`.
+    """
     values, t = peaks.values, peaks.observed_years
-    levels = thresholds(values, t, floor, leaving)
+    levels = thresholds(values, share * t, floor, leaving)
     if not levels.size or (values > levels[0]).sum() < (0 if leaving else _FEWEST_PEAKS):
         raise DataError(
             f"The data have {plural(values.size, 'storm')}, with "
             f"{plural(np.unique(values).size, 'different height')}. That is too few for a fit: "
-            "use a longer record."
+            "use a longer record. For a rare kind of storm, give its storm_peaks to fit_extremes "
+            "with me.Exponential."
         )
     parts = [Posterior.above(u, values, t, step, prior) for u in levels]
     posterior = Posterior.pooled(parts)

@@ -111,6 +111,15 @@ def test_a_long_record_gives_the_truth_where_one_tail_does_not(coast):
         assert me.fit_extremes(me.storm_peaks(coast.hs, 4), me.GPD).interval(100).upper[100] < 14.36
 
 
+@pytest.mark.filterwarnings("ignore:The storms fight the prior")
+def test_a_quiet_season_is_not_fitted_down_to_its_calms():
+    hs = me.datasets.simulated_coast(rng=0).hs
+    season = me.fit_storms(hs, where=hs.index.month.isin([8, 9, 10]))
+    assert season.events.per_year == approx(9 / 4, rel=0.05) and season.thresholds[0] > 3
+    winter = me.fit_storms(hs, where=hs.index.month.isin([12, 1, 2]))
+    assert winter.thresholds[0] == approx(WINTER.isf((9 - 0.5) / 15), abs=0.1)  # the whole year's
+
+
 def test_the_measured_buoys_seasons_add_up_to_its_year():
     hs = me.datasets.ndbc_buoy().hs
     early = hs.index.month <= 6

@@ -160,7 +160,7 @@ def rows_of_one_place(
         return points.index[stations[0].values == stations[0].values[number == chosen].iloc[0]]
     if grid:
         return points.index[number == chosen]
-    apart = kilometres(*spots.T, spots[chosen])[number]
+    apart = kilometres(spots[:, 0], spots[:, 1], spots[chosen])[number]
     if (far := apart > _NEAR_KILOMETRES).sum() <= max(3, len(far) / 100):  # a few bad fixes
         return None
     if at is None:
