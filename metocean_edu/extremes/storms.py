@@ -187,7 +187,7 @@ def fit_storms(
     separation_hours
         A storm's peak is the highest value within this time before and after it.
     step_hours, where, record_years
-        As for `storm_peaks`. A season or a sector gets only its share of the storms a year.
+        As for `storm_peaks`. A season gets only its share of the storms a year.
 
     Warns
     -----
@@ -232,15 +232,16 @@ def storms_of(
 
 
 def _share_of_storms(line: Timeline, peaks: Events, separation_hours: float) -> float:
-    """Return the chosen rows' share of the time, or of the record's storms if that is more.
+    """Return a season's share of the year, or of the record's storms if that is more.
 
-    Nine storms a year from a quiet season would reach down to its calms.
+    Nine storms a year from a quiet season would reach down to its calms. A sector is seen all
+    year, and keeps all nine.
     """
     if line.chosen.all():
         return 1
     whole = local_peaks(replace(line, chosen=np.ones_like(line.chosen)), separation_hours)
     storms = np.sort(whole.values)[-round(STORMS_A_YEAR[0] * line.observed_years) :]
-    return min(max(line.chosen.mean(), np.sum(peaks.values >= storms[0]) / storms.size), 1)
+    return min(max(line.season, np.sum(peaks.values >= storms[0]) / storms.size), 1)
 
 
 def fit_peaks(

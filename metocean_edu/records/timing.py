@@ -134,6 +134,11 @@ class Timeline:
         """The values of the chosen rows."""
         return self.series.to_numpy()[self.chosen]
 
+    @property
+    def season(self) -> float:
+        """The share of the twelve months that have a chosen row."""
+        return np.unique(self._months[self.chosen]).size / 12
+
     @cached_property
     def _months(self) -> NDArray[np.intp]:
         """Each row's month, from 0. Undated rows begin a year."""
