@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 AGREES, DIFFERS, NOT_RUN = "agrees", "not reproduced", "not run"
+EVIDENCE = ["Published", "R"]  # the kinds of figure that someone else produced
 
 _FILE = Path(__file__).resolve().parents[2] / "tests" / "published" / "expected.toml"
 # A Decimal keeps the digits that the source printed.
@@ -43,8 +44,9 @@ def compare(computed: Mapping[str, Mapping[str, Any] | None]) -> pd.DataFrame:
     return pd.DataFrame([line for name in names for line in _lines(name, computed[name])])
 
 
-def tally(lines: pd.DataFrame) -> pd.DataFrame:
-    """Count the verdicts of each source."""
+def tally(lines: pd.DataFrame, evidence: bool = True) -> pd.DataFrame:
+    """Count the verdicts of each source that is `evidence`, or else of each that is not."""
+    lines = lines[lines.kind.isin(EVIDENCE) == evidence]
     counts = pd.crosstab(lines.source, lines.verdict)
     order = lines.sort_values("kind", kind="stable").source.unique()
     counts = counts.reindex(index=order, columns=[AGREES, DIFFERS, NOT_RUN], fill_value=0)
@@ -74,8 +76,8 @@ def _lines(name: str, computed: Mapping[str, Any] | None) -> Iterator[dict[str, 
             met, text, difference = (None, "", "") if ours is None else judge(ours, value, within)
             yield {
                 "table": name,
-                "kind": table["kind"],
-                "source": table["source"],
+                "kind": row["kind"],
+                "source": row["source"],
                 "row": label,
                 "of": of,
                 "theirs": _text(value),

@@ -231,7 +231,7 @@ def _report_changes(work: Work, what: str, changed: pd.Series, without: float) -
         f"highest storm, the estimate is {without:.1f} m.",
     )
     changed["Without the highest storm"] = without
-    work.tables["sensitivity"] = changed.rename_axis("change").to_frame()
+    work.tables["sensitivity"] = changed.rename_axis("change").to_frame("estimate")
 
 
 def _annual_maxima(work: Work) -> None:

@@ -74,7 +74,7 @@ class TwoKinds:
 
     def changes(self, years: float) -> pd.Series:
         """Return the estimate with our choices changed, one at a time."""
-        models = {f"{n:g} storms a season": self.fit(n) for n in (1, 2.5)}
+        models = {f"Storms a season: {n:g}": self.fit(n) for n in (1, 2.5)}
         wider = {(month + move - 1) % 12 + 1 for month in self.months for move in (-1, 0, 1)}
         if len(wider) <= 9:
             models["A month more at each end"] = replace(self, months=sorted(wider)).fit()

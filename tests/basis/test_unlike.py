@@ -38,6 +38,7 @@ def test_named_months_give_an_interval_that_holds_the_truth(coast):
     basis = basis_of(coast, hurricane_months=[8, 9, 10])
     assert basis.return_values.lower[100] < 14.36 < basis.return_values.upper[100]
     assert basis.tables["kinds"].share["Hurricane months"] > 0.99
+    assert list(basis.tables["sensitivity"]) == ["estimate"]
 
 
 def test_a_rise_raises_a_doubt_with_the_last_years_value(nora10):

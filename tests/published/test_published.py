@@ -7,6 +7,7 @@ import numpy as np
 import published_checks as checks
 import published_verdicts as verdicts
 import pytest
+from scipy import stats
 
 import metocean_edu as me
 import notebooks
@@ -26,6 +27,26 @@ def test_table(table):
 @pytest.mark.parametrize("table", checks.ON_THE_SCHOOL_RECORD, ids=lambda f: f.__name__)
 def test_table_of_the_lecture(table, summer_school):
     assert_no_surprise(table.__name__, table(summer_school))
+
+
+def test_the_corrected_pot_row_is_what_scipy_gives(summer_school):
+    above = summer_school.hs[summer_school.hs > 8]
+    gpd = stats.genpareto(*stats.genpareto.fit(above, floc=8))
+    per_year = 2922 * len(above) / len(summer_school)
+    row = verdicts.EXPECTED["pot_8"]["rows"]["GPD and rate above 8"]["values"]
+    assert gpd.isf(1 / (per_year * np.array([10, 20, 100]))) == pytest.approx(
+        np.array(row, float), abs=0.01
+    )
+
+
+def test_the_readme_counts_only_the_figures_of_others():
+    """The other tests show that each row agrees, unless it is marked as not reproduced."""
+    rows = [table | row for table in verdicts.EXPECTED.values() for row in table["rows"].values()]
+    theirs = [row for row in rows if row["kind"] in verdicts.EVIDENCE]
+    total = sum(len(row["values"]) for row in theirs)
+    agree = sum(len(row["values"]) for row in theirs if row.get("reproduced", True))
+    readme = " ".join((notebooks.ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert f"beside {total} figures that others produced, and {agree} agree" in readme
 
 
 @pytest.fixture(scope="module")
@@ -88,4 +109,4 @@ def test_a_known_difference_that_vanishes_is_a_surprise_too():
         {"kwon": checks.kwon() | {"Skewness": [4.5, 4.6], "Regression": [4, 4]}}
     )
     assert set(lines.row[lines.surprise]) == {"Regression", "Skewness"}
-    assert verdicts.tally(lines).loc["All figures"].tolist() == [6, 2, 0]
+    assert verdicts.tally(lines).loc["All figures"].tolist() == [4, 4, 0]
