@@ -343,7 +343,7 @@ CASES = {
     ),
     "a rounded margin": (
         lambda: tails(ROUNDED),
-        r"really above .* with me\.spread_ties\.$",
+        r"different values.* with me\.spread_ties\.$",
         lambda: tails(ROUNDED.assign(hs=me.spread_ties(ROUNDED.hs, resolution=0.5, rng=0))),
     ),
     "a thin tail of the dependence": (

@@ -85,9 +85,11 @@ def own_season(peaks: Events) -> Season | None:
     """Look for two to six months whose storms are a minority, and yet far higher than the rest.
 
     One kind of storm is highest where it is commonest. If the excesses are exponential with one
-    mean, the ratio of the means of m of them and of n others follows F(2m, 2n).
+    mean, the ratio of the means of m of them and of n others follows F(2m, 2n). That needs
+    independent peaks: the many rows of one great storm would pass for a season.
     """
-    if (months := months_of(peaks._table.index)) is None or peaks.threshold is None:
+    months = months_of(peaks._table.index)
+    if months is None or peaks.threshold is None or peaks._dependence:
         return None
     most = max(round(_STORMS_A_YEAR * peaks.observed_years), 30)
     u = np.sort(np.r_[np.full(most + 1, peaks.threshold), peaks.values])[-most - 1]

@@ -301,12 +301,13 @@ def combine_storms(models: Mapping[str, Kind]) -> CombinedStorms:
     >>> record = me.datasets.simulated_coast(rng=0)
     >>> kinds = {"winter": ~record.hurricane, "hurricane": record.hurricane}
     >>> peaks = {name: me.storm_peaks(record.hs, 4, where=own) for name, own in kinds.items()}
-    >>> both = me.combine_storms({name: me.fit_storms(own) for name, own in peaks.items()})
+    >>> fits = {name: me.fit_extremes(own, me.Exponential) for name, own in peaks.items()}
+    >>> both = me.combine_storms(fits)
     >>> both.shares([5, 10]).round(1)
            winter  hurricane
     value
     5.0       0.8        0.2
-    10.0      0.0        1.0
+    10.0      0.1        0.9
     """
     if not isinstance(models, Mapping) or not all(
         isinstance(model, Kind) for model in models.values() or [None]

@@ -55,6 +55,7 @@ class TrendModel(Parametric):
 
     @property
     def params(self) -> Params:
+        """The parameters at the `origin`, and then their slopes."""
         return Named({**self.fixed, **dict(zip(self._free, self._values(self._peak), strict=True))})
 
     @property

@@ -40,6 +40,7 @@ def test_normal_variables_give_their_known_ellipse(d, n_angles):
     assert found.model is None and found.faces.shape[1] == d and not check(found).notes
 
 
+@pytest.mark.filterwarnings("ignore:The storms weaken")  # its mean tz falls from 5.6 s to 5.0 s
 def test_each_variable_reaches_its_own_return_value(buoy, contour):
     own = [me.fit_storms(buoy[name]).return_value(20) for name in buoy]
     assert contour.points.max(axis=0) == pytest.approx(own, rel=1e-3)

@@ -126,6 +126,7 @@ def test_dropped_calms_do_not_hide_missing_winters(nora10):
     assert len(caught) == 2
 
 
+@pytest.mark.filterwarnings("ignore:The storms weaken")  # the later years have none
 def test_years_with_no_chosen_storm_are_resampled_too(nora10):
     early = nora10.index.year < 1969
     model = me.fit_extremes(

@@ -95,10 +95,6 @@ def key(record: pd.DataFrame) -> Key:
                     level,
                     model.quantiles(above=level, **window).tp.item(),  # type: ignore[arg-type]
                 ],
-                "That period is for the whole year. Give quantiles the sector too.": [
-                    level,
-                    model.quantiles([0.5], equal_to=level).tp.item(),
-                ],
             },
         ),
     }
