@@ -52,7 +52,7 @@ def test_it_is_compared_with_the_constant_model(venice):
 
 def test_models_with_different_covariates_are_not_nested(venice):
     other = np.random.default_rng(0).normal(size=(51, 2))
-    with pytest.raises(me.DataError, match="nest|special case"):
+    with pytest.raises(me.DataError, match=r"nest|special case"):
         me.likelihood_ratio_test(venice, me.fit_trend(VENICE, me.GEV, other))
 
 
@@ -169,7 +169,7 @@ def test_a_dated_index_sets_the_rate_between_the_storms_too():
     record = daily(lambda t: 8 * np.exp(0.4 * index.to_numpy()[t.astype(int)]))
     model = me.fit_trend(me.storm_peaks(record, 3), me.Exponential, index, vary="rate")
     assert abs(model.params["log_rate_per_nao"] - 0.4) < 3 * model.stderr["log_rate_per_nao"] < 0.2
-    with pytest.raises(me.DataError, match="missing in .* first in 2000-01"):
+    with pytest.raises(me.DataError, match=r"missing in .* first in 2000-01"):
         me.fit_trend(me.storm_peaks(record, 3), me.Exponential, index[:40])
 
 
