@@ -147,9 +147,9 @@ def _describe_record(work: Work) -> None:
 
 
 def _fit(work: Work) -> StormModel | CombinedStorms:
+    check_length(work.record.line)
     if not work.months:
         return storms_of(work.record.line, work.prior, SEPARATION_HOURS)
-    check_length(work.record.line)
     return unlike.TwoKinds(work.record.line, work.months, work.prior).fit()
 
 

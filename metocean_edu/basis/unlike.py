@@ -57,17 +57,14 @@ class TwoKinds:
         inside = np.isin(self.line.series.index.month, self.months)
         if inside.all() or not inside.any():
             raise DataError("The record needs rows both in the hurricane months and in others.")
-        season, rest = (
-            local_peaks(replace(self.line, chosen=own), SEPARATION_HOURS)
-            for own in (inside, ~inside)
-        )
+        season = local_peaks(replace(self.line, chosen=inside), SEPARATION_HOURS)
         if not highest:
             season = season._above(season.values < season.values.max(), 0)
         count = max(per_year * season.observed_years, FEWEST_IN_SEASON * per_year / STORMS_A_SEASON)
         prior = HURRICANE_PRIOR if self.prior is WAVE_PRIOR else self.prior
         step = rounding_of(self.line.values)
         with about("Outside the hurricane months"):
-            others = fit_peaks(rest, self.prior, step)
+            others = storms_of(replace(self.line, chosen=~inside), self.prior, SEPARATION_HOURS)
         with about("In the hurricane months"), collect_warnings():  # a heavy tail is expected
             hurricanes = fit_peaks(season, prior, step, leaving=count)
         return CombinedStorms({"Hurricane months": hurricanes, "Other months": others}, ())

@@ -25,7 +25,7 @@ def trend_test(years: Array, values: Array, *, memory: bool) -> tuple[float, flo
     """
     line = stats.linregress(years, ranks := stats.rankdata(values))
     residuals = ranks - line.intercept - line.slope * years
-    rho = max(residuals[1:] @ residuals[:-1] / max(residuals @ residuals, 1e-9), 0) * memory
+    rho = max(residuals[1:] @ residuals[:-1] / max(residuals @ residuals, 1e-9), 0) if memory else 0
     freedom = max(years.size * (1 - rho) / (1 + rho) - 2, 1)
     t = line.rvalue * np.sqrt(freedom / max(1 - line.rvalue**2, 1e-12))
     return float(line.rvalue), float(2 * stats.t.sf(abs(t), freedom))

@@ -213,18 +213,16 @@ def fit_storms(
             model = fit_peaks(data, shapes, *_given(data))
         else:
             line = Timeline.of(data, step_hours, where, record_years)
-            model = storms_of(line, shapes, separation_hours, CHOOSE)
+            check_length(line, CHOOSE)
+            model = storms_of(line, shapes, separation_hours)
         for doubt in doubts_of_likeness(model.events):
             warn(doubt)
     return replace(model, notes=(*model.events.notes, *notes))
 
 
-def storms_of(
-    line: Timeline, prior: Distribution, separation_hours: float, remedy: str = WHOLE
-) -> StormModel:
-    """Do the work of `fit_storms`, on a record that has been read."""
+def storms_of(line: Timeline, prior: Distribution, separation_hours: float) -> StormModel:
+    """Do the work of `fit_storms`, on a record that has passed `check_length`."""
     with keep_warnings() as notes:
-        check_length(line, remedy)
         peaks = local_peaks(line, separation_hours)
         share = _share_of_storms(line, peaks, separation_hours)
         model = fit_peaks(peaks, prior, rounding_of(line.values), share=share)

@@ -41,6 +41,19 @@ def test_named_months_give_an_interval_that_holds_the_truth(coast):
     assert list(basis.tables["sensitivity"]) == ["estimate"]
 
 
+def test_a_few_quiet_months_beside_the_season_are_not_fitted_down_to_their_calms(coast):
+    basis = basis_of(coast, hurricane_months=[8, 9, 10, 11, 12, 1, 2, 3, 4])
+    assert basis.tables["kinds"].alone["Other months"] < 3 + 1.1 / 0.15  # the simulator's ceiling
+    assert not any("fight the prior" in own for own in basis.doubts)
+
+
+def test_uneven_seasons_are_one_doubt_with_two_kinds_of_storm():
+    buoy = me.datasets.ndbc_buoy()[["hs"]]
+    gappy = buoy[(buoy.index.month > 2) | (buoy.index.year > 2001)]
+    doubts = basis_of(gappy, hurricane_months=[8, 9, 10]).doubts
+    assert sum("unevenly observed" in own for own in doubts) == 1
+
+
 def test_a_rise_raises_a_doubt_with_the_last_years_value(nora10):
     rise = 0.08 * np.linspace(0, 22, len(nora10))
     last, middle = doubt(basis_of(nora10[["hs"]].add(rise, axis=0)), "A trend")
