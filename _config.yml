@@ -18,11 +18,16 @@ html:
 sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
+    figure_numbers: book/_ext
     reference: book/_ext
     run_notebooks: book/_ext
     solution_links: book/_ext
     static_site: book/_ext
+  recursive_update: true # add to Jupyter Book's options for the theme, and replace none
   config:
+    html_theme_options:
+      max_navbar_depth: 1 # no page is under another, and each further level slows the build
+      navbar_persistent: [] # or a second bar, with a second search box, tops each page
     html_static_path: [book/_static]
     html_css_files: [course.css]
     html_use_index: false # the reference page and the search serve instead

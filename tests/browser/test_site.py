@@ -1,14 +1,17 @@
 """Every page of the built site, opened from disk as a reader opens it."""
 
 import os
+import re
 import shutil
 import socket
+from collections import Counter
 from importlib.metadata import distribution
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import pytest
+from bs4 import BeautifulSoup
 from PIL import Image
 
 import check_site
@@ -17,6 +20,7 @@ SITE = Path(os.environ.get("METOCEAN_EDU_SITE", check_site.SITE)).resolve()
 PAGES = [page for page in check_site.pages(SITE) if page != SITE / "index.html"]
 CHECKS = Path(__file__).with_name("faults.js").read_text(encoding="utf-8")
 PHONE = {"width": 360, "height": 740}
+SCREENS = {"laptop": {"width": 1280, "height": 900}, "phone": PHONE}
 
 
 def see_through(address):
@@ -77,6 +81,71 @@ def test_the_search_works_offline(site, new_tab):
     tab.goto(f"{(site / 'search.html').as_uri()}?q=hindcast")
     tab.wait_for_selector("#search-results a[href*='book/start.html']")
     assert not blocked
+
+
+def search_boxes(tab):
+    """Return the search fields and buttons that are in view. A phone's menu waits off screen."""
+    shown = tab.locator("input[type=search]:visible, .search-button__button:visible").all()
+    return [box for box in shown if box.bounding_box()["x"] >= 0]
+
+
+@pytest.fixture(params=SCREENS)
+def start_page(request, site, new_tab):
+    tab, _ = new_tab()
+    tab.set_viewport_size(SCREENS[request.param])
+    tab.goto((site / "book/start.html").as_uri())
+    return tab
+
+
+@pytest.mark.parametrize("way", ["click", "shortcut", "tab key"])
+def test_there_is_one_search_box_and_it_works(start_page, way):
+    tab = start_page
+    (box,) = search_boxes(tab)
+    if way == "click":
+        box.click()
+    elif way == "shortcut":
+        tab.keyboard.press("ControlOrMeta+k")
+    else:
+        for _ in range(20):
+            tab.keyboard.press("Tab")
+            if box.evaluate("box => box === document.activeElement"):
+                break
+        else:
+            pytest.fail("The Tab key does not reach the search.")
+        tab.keyboard.press("Enter")
+    tab.wait_for_selector("input[type=search]:focus")
+    tab.keyboard.type("hindcast\n")
+    tab.wait_for_selector("#search-results a[href*='book/start.html']")
+    assert [box.input_value() for box in search_boxes(tab)] == ["hindcast"]
+
+
+def test_a_phone_can_open_the_menu_and_the_contents(site, new_tab):
+    tab, _ = new_tab()
+    tab.set_viewport_size(PHONE)
+    for side in ("primary", "secondary"):
+        tab.goto((site / "book/start.html").as_uri())
+        tab.click(f".{side}-toggle:visible")
+        assert tab.locator(f"#pst-{side}-sidebar-modal[open] a").count() > 1
+
+
+def test_the_menu_has_every_page_and_figures_run_on_through_each_chapter(site):
+    start = site / "book/start.html"
+    labels = {start: "0"}
+    soup = BeautifulSoup(start.read_text(encoding="utf-8"), "html.parser")
+    for heading in soup.select(".bd-docs-nav .caption"):
+        part = heading.get_text()
+        for link in heading.find_next("ul").select("a"):
+            task = re.match(r"(E)xercise (\w+)|(S)olution (\w+)", link.get_text())
+            label = "".join(task.groups("")) if task else re.match(r"\d+|.", part)[0]
+            labels[(start.parent / link["href"]).resolve()] = label
+    assert set(labels) == set(PAGES) - {site / "search.html"}
+
+    counts = Counter()
+    for page, label in labels.items():
+        for number in re.findall(r'caption-number">([^<]*)', page.read_text(encoding="utf-8")):
+            counts[label] += 1
+            assert number.strip() == f"Fig. {label}.{counts[label]}", page
+    assert counts["4"] > 1 and counts["E4"]
 
 
 # Each check must be able to fail. A small sound page passes, and each flaw in it is found.
