@@ -9,7 +9,8 @@ from pathlib import Path
 import yaml
 
 import check_site
-from notebooks import ROOT
+
+ROOT = Path(__file__).resolve().parents[1]  # notebooks.py has it too, but is slow to import
 
 
 def without_solutions(toc: Path) -> str:

@@ -15,6 +15,8 @@ from bs4 import BeautifulSoup
 SITE = Path(__file__).resolve().parents[1] / "_build" / "html"
 # Printed tracebacks and warnings, and the text that stands in for a widget or a lost figure.
 _STRAY = r"Traceback \(most recent|\w*(?<!Metocean)Warning: .*|Box\(children=|<Figure size"
+# The spans that colour code are most of a page's tags, and only their text matters here.
+_COLOURED = r'<span class="\w{1,3}">([^<]*)</span>'
 
 
 def pages(site: Path) -> list[Path]:
@@ -28,7 +30,8 @@ def anchors(page: Path) -> set[str]:
 
 def faults(page: Path) -> Iterator[str]:
     """Yield what is wrong with one page."""
-    soup = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
+    html = re.sub(_COLOURED, r"\1", page.read_text(encoding="utf-8"))
+    soup = BeautifulSoup(html, "html.parser")
     for tag in soup.select("script[src], img[src], iframe[src], link[href]"):
         address = urlsplit(str(tag.get("src") or tag["href"]))
         if address.netloc:
