@@ -26,7 +26,7 @@ sphinx:
   recursive_update: true # add to Jupyter Book's options for the theme, and replace none
   config:
     html_theme_options:
-      max_navbar_depth: 1 # no page is under another, and each further level slows the build
+      collapse_navbar: true # the same menu, without copying all the book's headings for each page
       navbar_persistent: [] # or a second bar, with a second search box, tops each page
     html_static_path: [book/_static]
     html_css_files: [course.css]
