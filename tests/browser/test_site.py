@@ -86,7 +86,7 @@ def test_the_search_works_offline(site, new_tab):
 def search_boxes(tab):
     """Return the search fields and buttons that are in view. A phone's menu waits off screen."""
     shown = tab.locator("input[type=search]:visible, .search-button__button:visible").all()
-    return [box for box in shown if box.bounding_box()["x"] >= 0]
+    return [box for box in shown if min(box.bounding_box().values()) >= 0]
 
 
 @pytest.fixture(params=SCREENS)
@@ -117,6 +117,13 @@ def test_there_is_one_search_box_and_it_works(start_page, way):
     tab.keyboard.type("hindcast\n")
     tab.wait_for_selector("#search-results a[href*='book/start.html']")
     assert [box.input_value() for box in search_boxes(tab)] == ["hindcast"]
+
+
+def test_the_search_stays_in_view_when_the_menu_scrolls_to_a_late_page(site, new_tab):
+    tab, _ = new_tab()
+    tab.goto((site / "book/appendices/sources.html").as_uri())
+    tab.wait_for_function("document.querySelector('#pst-primary-sidebar').scrollTop > 0")
+    assert len(search_boxes(tab)) == 1
 
 
 def test_a_phone_can_open_the_menu_and_the_contents(site, new_tab):
