@@ -27,6 +27,8 @@ def plural(count: float, noun: str) -> str:
 
 def as_numbers(data: ArrayLike, name: str = "data") -> Array:
     """Copy `data` to floats of the same shape. Whatever is missing or masked becomes NaN."""
+    if isinstance(data, float) or (type(data) is np.ndarray and data.dtype == np.float64):
+        return np.array(data)  # what every step of a search passes
     table = as_pandas(data)
     try:
         raw = np.asarray(table)
@@ -105,6 +107,8 @@ def clean(data: ArrayLike, *, at_least: int = 2, name: str = "data") -> Array:
 def strays(values: Array) -> list[str]:
     """Say if up to three values at either end lie over three times the range from the rest."""
     distinct = np.unique(values)
+    if distinct.size >= 16 and np.ptp(distinct) <= 3 * (distinct[-4] - distinct[3]):
+        return []
     for low, high in product((3, 2, 1, 0), repeat=2):
         rest = distinct[low : distinct.size - high]
         if not low + high or rest.size < 10:

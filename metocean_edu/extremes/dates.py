@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -101,7 +102,7 @@ class Covariates:
         during = (spells.index.to_numpy() + 0.5) * _MONTH + np.mean(z - dates)
         return cls(table, bool(abs(np.mean(z - dates)) < 1), spells, during[:, None])
 
-    @property
+    @cached_property
     def origin(self) -> Array:
         """Where the parameters are reported: at zero if that is near the values, or the mean."""
         mean = self.table.mean().round(0 if self.is_date else 15)

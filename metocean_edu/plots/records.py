@@ -40,7 +40,8 @@ def quality(report: QualityReport, *, ax: Axes | None = None) -> Axes:
             return pd.DatetimeIndex(times).tz_localize(None).to_numpy()
         return np.asarray(times, float) * report.step_hours / YEAR_HOURS
 
-    apart = np.diff(sound.index) / HOUR if dated else np.diff(sound.index) * report.step_hours
+    apart = sound.index[1:] - sound.index[:-1]
+    apart = apart / HOUR if dated else apart * report.step_hours
     breaks = 1 + np.flatnonzero(apart > max(24, 2 * report.step_hours))
     x, y = place(sound.index), sound.to_numpy()
     ax.plot(np.insert(x, breaks, x[breaks]), np.insert(y, breaks, np.nan), lw=0.4, c=COLOURS[0])

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import signal, stats
+import scipy  # which loads its slow `signal` on first use
+from scipy import stats
 
 from metocean_edu._errors import DataError
 from metocean_edu._inputs import Seed, as_count, as_finite, as_generator
@@ -50,7 +51,7 @@ def simulated_coast(
 
     slot, row = np.divmod(np.arange(times.size), _ROWS)
     slot = np.minimum(slot, luck.size - 1)
-    noise = signal.lfilter([0.3], [1, -0.95], generator.standard_normal(times.size))
+    noise = scipy.signal.lfilter([0.3], [1, -0.95], generator.standard_normal(times.size))
     calm = 0.3 + season[slot] ** 0.5 * 1.7 * stats.norm.cdf(noise)  # always under 3 m
     storm = np.exp(-(((row - _ROWS // 2) / 5) ** 2)) * (peaks[slot] > 0)
     hs = calm + storm * (peaks[slot] - calm)

@@ -19,7 +19,8 @@ def local_steps(gaps: Array, step_hours: float | None) -> Array:
     Where those are regular, that holds however long it is, and whatever `step_hours` says.
     """
     after = pd.Series(np.append(gaps, gaps[-1]))
-    local = after.rolling(101, center=True, min_periods=1).quantile(0.75, interpolation="lower")
+    nearest = after.rolling(101, center=True, min_periods=1)
+    local = nearest.quantile(0.75, interpolation="lower") if np.ptp(gaps) else after
     alike = (after / local).between(0.9, 1.1).rolling(101, center=True, min_periods=50).mean()
     longest = max(float(np.median(gaps)), LONGEST_STEP_HOURS)
     usual = step_hours or np.minimum(local, longest)

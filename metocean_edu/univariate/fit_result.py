@@ -59,8 +59,9 @@ class Parametric(Scored):
         They come from the observed information for "mle" and "grouped", and are posterior
         standard deviations for "bayes". Other methods give NaN, and a fixed parameter has 0.
         """
-        errors = np.sqrt(np.diag(self.covariance)).tolist()
-        free = dict(zip(self._free, errors, strict=True))
+        free = dict.fromkeys(self._free, np.nan)
+        if self._covariance is not None:
+            free.update(zip(self._free, np.sqrt(np.diag(self._covariance)).tolist(), strict=True))
         return Named({name: free.get(name, 0.0) for name in self.params})
 
     def to_frame(self) -> pd.DataFrame:

@@ -4,8 +4,9 @@ All work in coordinates that are of order one, whatever the unit of the data. An
 returns infinity or NaN for a point that is not allowed.
 """
 
+import math
 from collections.abc import Callable
-from itertools import chain, combinations
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +23,10 @@ _RISE = 1e-4  # of a log-likelihood over one step: far above rounding, and well 
 def guarded(objective: Objective) -> Objective:
     """Wrap an objective so that it is finite or +∞, and silent about overflow on the way."""
 
+    @np.errstate(all="ignore")
     def wrapped(point: Array) -> float:
-        with np.errstate(all="ignore"):
-            value = float(objective(point))
-        return value if np.isfinite(value) else np.inf
+        value = float(objective(point))
+        return value if math.isfinite(value) else np.inf
 
     return wrapped
 
@@ -205,38 +206,46 @@ def newton(
     return minima, hessians
 
 
-def inverse_hessian(objective: Objective, point: Array) -> Array | None:
+@np.errstate(all="ignore")
+def inverse_hessian(
+    objective: Callable[[Array], float | Array], point: Array, *, at_once: bool = False
+) -> Array | None:
     """Invert the Hessian of a negative log-likelihood. Return None if `point` is no minimum.
 
     The steps adapt, first in length and then in direction, until the surface looks round. That
     keeps the differences accurate on a narrow ridge and beside the end of a support.
+    With `at_once`, the objective also takes a row for each of several points.
     """
-    objective = guarded(objective)
-    centre = objective(point)
+    centre = guarded(lambda point: float(objective(point)))(point)
 
-    def rise(step: Array) -> float:
-        return objective(point + step) + objective(point - step) - 2 * centre
+    def either_side(steps: Array) -> Array:
+        points = np.concatenate([point + steps, point - steps])
+        values = objective(points) if at_once else np.array([objective(own) for own in points])
+        return np.where(np.isfinite(values), values, np.inf).reshape(2, -1)
 
-    steps = 1e-3 * np.eye(point.size)
-    for step in steps:
-        for _ in range(30):
-            ratio = rise(step) / _RISE
-            if 0.5 < ratio < 2:
-                break
-            step /= np.clip(np.sqrt(max(ratio, 0)), 0.2, 7)
-        else:
-            return None
+    def rises(steps: Array) -> Array:
+        return either_side(steps).sum(axis=0) - 2 * centre
+
+    steps, unsettled = 1e-3 * np.eye(point.size), np.arange(point.size)
+    for _ in range(30):
+        ratios = rises(steps[unsettled]) / _RISE
+        off = ~((ratios > 0.5) & (ratios < 2))
+        if not (unsettled := unsettled[off]).size:
+            break
+        steps[unsettled] /= np.clip(np.sqrt(np.maximum(ratios[off, None], 0)), 0.2, 7)
+    else:
+        return None
+    i, j = np.triu_indices(point.size, 1)
     for _ in range(3):
-        hessian = np.diag([rise(step) for step in steps])
-        for i, j in combinations(range(point.size), 2):
-            across = rise(steps[i] + steps[j]) - rise(steps[i] - steps[j])
-            hessian[i, j] = hessian[j, i] = across / 4
+        found = rises(np.concatenate([steps, steps[i] + steps[j], steps[i] - steps[j]]))
+        hessian, (plus, minus) = np.diag(found[: point.size]), found[point.size :].reshape(2, -1)
+        hessian[i, j] = hessian[j, i] = (plus - minus) / 4
         if not np.isfinite(hessian).all():
             return None
         curvatures, directions = np.linalg.eigh(hessian / _RISE)
         steps = (directions / np.sqrt(np.maximum(np.abs(curvatures), 1e-6))).T @ steps
-    slopes = np.array([objective(point + step) - objective(point - step) for step in steps]) / 2
-    errors_from_peak = np.linalg.norm(slopes) / np.sqrt(_RISE)
+    ahead, behind = either_side(steps)
+    errors_from_peak = np.linalg.norm((ahead - behind) / 2) / np.sqrt(_RISE)
     if curvatures.min() <= 0 or not errors_from_peak < 0.05:
         return None
     return steps.T @ steps / _RISE

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy  # which loads its slow `signal` on first use
 from numpy.typing import ArrayLike
-from scipy import signal
 
 from metocean_edu._errors import DataError, FitError, warn
 from metocean_edu._inputs import Array, Seed, as_count, as_generator, plural
@@ -31,7 +31,7 @@ def autocorrelation(
     lags = np.arange(whole_steps(max_lag_hours, step, "max_lag_hours") + 1)
 
     def lagged_sums(later: pd.Series, earlier: pd.Series) -> Array:
-        return signal.correlate(later, earlier)[len(series) - 1 :][: lags.size]
+        return scipy.signal.correlate(later, earlier)[len(series) - 1 :][: lags.size]
 
     present, d = series.notna().astype(float), (series - series.mean()).fillna(0)
     pairs = np.round(lagged_sums(present, present))
@@ -105,7 +105,8 @@ class Autoregression(Result):
         slowest = max(_slowest_decay(self.coefficients), 0.5)
         run_in = int(np.log(1e-8) / np.log(slowest))
         noise = as_generator(rng).normal(0, self.noise_std, run_in + as_count(size, "size"))
-        return self.constant / polynomial.sum() + signal.lfilter([1], polynomial, noise)[run_in:]
+        mean = self.constant / polynomial.sum()
+        return mean + scipy.signal.lfilter([1], polynomial, noise)[run_in:]
 
     def to_frame(self) -> pd.DataFrame:
         """Return the parameters."""

@@ -67,7 +67,8 @@ def moving_median(
     """
     x, angles = complete_pairs(values, directions)
     angles, reach = _directions(angles), as_positive(half_width_degrees, "half_width_degrees")
-    windows = (x[angle_between(angles, centre) <= reach] for centre in range(360))
+    distinct, which = np.unique(angles, return_inverse=True)
+    windows = (x[(angle_between(distinct, centre) <= reach)[which]] for centre in range(360))
     medians = [np.median(own) if own.size >= max(20, x.size / 100) else np.nan for own in windows]
     return pd.Series(medians, pd.RangeIndex(360, name="direction"), name="median")
 

@@ -24,11 +24,11 @@ Formula = Callable[[Array, Array], Array]
 _NEAREST, _FURTHEST = 1e-300, 690.0  # x is kept between these, where neither u nor 1 − u is zero
 
 
+@np.errstate(all="ignore")
 def evaluate(formula: Formula, x: Array, y: Array) -> Array:
     """Apply a copula's formula inside the open square, and silently."""
-    x, y = np.broadcast_arrays(np.clip(x, _NEAREST, _FURTHEST), np.clip(y, _NEAREST, _FURTHEST))
-    with np.errstate(all="ignore"):
-        return formula(x, y)
+    x, y = np.asarray(x).clip(_NEAREST, _FURTHEST), np.asarray(y).clip(_NEAREST, _FURTHEST)
+    return formula(x, y) if x.shape == y.shape else formula(*np.broadcast_arrays(x, y))
 
 
 def normal_score(x: Array) -> Array:

@@ -52,9 +52,11 @@ DISTANCES: dict[str, Callable[[Array, Array, Array, Array], Array]] = {
 
 def distance(name: str, dist: Distribution, sample: Sample) -> Array:
     """Return the distance called `name`: one for each row, if the sample's values have rows."""
-    x = sample.values
+    x, unused = sample.values, np.array(np.nan)
     with np.errstate(all="ignore"):
-        return DISTANCES[name](dist.logcdf(x), dist.logsf(x), sample.ranks, sample.counts)
+        log_cdf = unused if name == "ad2r" else dist.logcdf(x)
+        log_sf = unused if name in ("cvm", "ks") else dist.logsf(x)
+        return DISTANCES[name](log_cdf, log_sf, sample.ranks, sample.counts)
 
 
 def minimum_distance(name: str, problem: Problem) -> Estimate:

@@ -4,8 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
+from metocean_edu._inputs import Array
 from metocean_edu.univariate import optimise
 from metocean_edu.univariate.estimators.problem import Estimate, Problem
+
+_SMALL = 2000  # distinct values, up to which a call of the likelihood costs more than its sums
 
 
 def maximum_likelihood(problem: Problem) -> Estimate:
@@ -27,8 +30,11 @@ def maximum_likelihood(problem: Problem) -> Estimate:
             root = np.linalg.inv(np.linalg.cholesky(information[np.ix_(free, free)]))
             return Estimate(dist, covariance=root.T @ root)
 
+    def cost(points: Array) -> Array:
+        return np.where(problem.allows(points), -sample.loglik(problem.dist(points)), np.inf)
+
     point = problem.point(dist.params)
-    inverse = optimise.inverse_hessian(problem.objective(lambda d: -sample.loglik(d)), point)
+    inverse = optimise.inverse_hessian(cost, point, at_once=sample.values.size <= _SMALL)
     if inverse is None:
         raise problem.failure(f"the likelihood has no clear maximum; the search ended at {dist}")
     slopes = problem.slopes(point)

@@ -32,11 +32,12 @@ class ExtremeForm(Family):
     def _reduce(self, x: Array) -> Array:
         return gpd_gev.reduced(x, self.location, self.scale, self._xi)
 
+    @np.errstate(divide="ignore", over="ignore")
     def _end_points(self) -> tuple[Value, Value]:
         """Return the range of x in which 1 + ξ z is positive."""
-        with np.errstate(divide="ignore", over="ignore"):
-            end = self.location - np.divide(self.scale, self._xi)
-        return np.where(self._xi > 0, end, -np.inf)[()], np.where(self._xi < 0, end, np.inf)[()]
+        xi = self._xi
+        end = self.location - np.divide(self.scale, xi)
+        return np.where(xi > 0, end, -np.inf)[()], np.where(xi < 0, end, np.inf)[()]
 
     def _moments(self) -> Array:
         # The integral converges slowly for heavy tails, and the closed forms cancel near ξ = 0.
