@@ -11,8 +11,9 @@ from notebooks import ROOT
 
 
 def python(code, **options):
-    command = [sys.executable, "-c", code]
-    return subprocess.run(command, capture_output=True, text=True, check=True, **options).stdout
+    command = [sys.executable, "-X", "utf8", "-c", code]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", check=True, **options)
+    return done.stdout
 
 
 def test_importing_and_fitting_load_no_plotting_or_jupyter():

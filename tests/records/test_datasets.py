@@ -1,6 +1,7 @@
 import hashlib
 import threading
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler
+from socketserver import TCPServer
 
 import numpy as np
 import pandas as pd
@@ -57,10 +58,11 @@ def server(monkeypatch, tmp_path):
         def log_message(self, *arguments):
             pass
 
-    httpd = HTTPServer(("127.0.0.1", 0), Handler)
+    httpd = TCPServer(("127.0.0.1", 0), Handler)  # HTTPServer would look up the host's name
+    port = httpd.server_address[1]
     httpd.requests, httpd.status, httpd.body = 0, 200, SIMULATED
     threading.Thread(target=httpd.serve_forever, args=(0.01,), daemon=True).start()
-    monkeypatch.setattr(datasets, "_SCHOOL_URL", f"http://127.0.0.1:{httpd.server_port}/w.csv")
+    monkeypatch.setattr(datasets, "_SCHOOL_URL", f"http://127.0.0.1:{port}/w.csv")
     monkeypatch.setattr(datasets, "_SCHOOL_SHA256", hashlib.sha256(SIMULATED).hexdigest())
     monkeypatch.setattr(pooch, "os_cache", lambda name: tmp_path / "cache")
     monkeypatch.setenv("no_proxy", "127.0.0.1")

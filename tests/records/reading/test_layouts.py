@@ -46,7 +46,7 @@ def test_a_refusal_says_what_to_do(file, cause):
 
 
 def test_dates_in_two_orders_can_be_read_as_their_refusal_says(read):
-    header, *lines = (LAYOUTS / "queensland_mixed_order.csv").read_text().splitlines()
+    header, *lines = (LAYOUTS / "queensland_mixed_order.csv").read_text("utf-8").splitlines()
     years = ([header, *(line for line in lines if year in line)] for year in ("/2018", "/2019"))
     record = pd.concat(read("\n".join(own), timezone="+10:00") for own in years)
     assert (len(record), record.hs.max()) == (32, 3)
@@ -120,9 +120,9 @@ def test_open_meteo_states_its_offset(read):
 
 
 def test_many_files_give_one_warning_for_each_kind(tmp_path):
-    text = (LAYOUTS / "ndbc_calm_zeros.txt").read_text()
+    text = (LAYOUTS / "ndbc_calm_zeros.txt").read_text("utf-8")
     for year in range(2000, 2023):
-        (tmp_path / f"{year}.txt").write_text(text.replace("2021 ", f"{year} "))
+        (tmp_path / f"{year}.txt").write_text(text.replace("2021 ", f"{year} "), "utf-8")
     shutil.copy(tmp_path / "2005.txt", tmp_path / "again.txt")
     with pytest.warns(me.MetoceanWarning) as caught:
         record = me.read_record(tmp_path / "*.txt")

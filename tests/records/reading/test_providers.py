@@ -38,7 +38,9 @@ def test_ndbc_eras_join_under_one_set_of_names():
 
 
 def test_ndbc_eras_in_one_file_are_refused_and_not_shifted(read):
-    text = "".join((FILES / f"ndbc_{era}.txt").read_text() for era in ("minutes", "units_row"))
+    text = "".join(
+        (FILES / f"ndbc_{era}.txt").read_text("utf-8") for era in ("minutes", "units_row")
+    )
     with pytest.raises(me.DataError, match="Line 4 begins another table"):
         read(text)
 
@@ -73,7 +75,7 @@ def test_nora3s_directions_are_turned_if_it_says_so_and_asked_for_if_not(read):
     record = me.read_record(FILES / "nora3.csv")
     assert record.direction.tolist() == [270, 90]
     assert record.hs.tolist() == [2.5, 2.75]
-    bare = "time" + (FILES / "nora3.csv").read_text().split("\ntime")[1]
+    bare = "time" + (FILES / "nora3.csv").read_text("utf-8").split("\ntime")[1]
     with pytest.raises(me.DataError, match=r"come from or gone to.*units="):
         read(bare)
     assert read(bare, units={"direction": "degrees to"}).direction.tolist() == [270, 90]
