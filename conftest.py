@@ -1,5 +1,6 @@
 """Fixtures for the tests and the doctests."""
 
+import gc
 import os
 import sys
 
@@ -12,8 +13,23 @@ import metocean_edu as me
 # These need a built site or a network, so they run only when their folder is named.
 collect_ignore = ["tests/browser", "tests/install"]
 
+gc.set_threshold(
+    20_000
+)  # by default, the collector searches all the loaded libraries far too often
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--in-full", action="store_true", help="run only the long studies, at their full size"
+    )
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("in_full"):
+        items[:] = [item for item in items if "size" in getattr(item, "fixturenames", ())]
 
 
 def pytest_configure(config):
@@ -38,6 +54,12 @@ def _names_and_figures(doctest_namespace):
     yield
     if "matplotlib.pyplot" in sys.modules:
         sys.modules["matplotlib.pyplot"].close("all")
+
+
+@pytest.fixture(scope="session")
+def size(pytestconfig):
+    """Choose the size of a long study: `quick` in the tests, `full` in benchmarks/in_full.py."""
+    return lambda *, quick, full: full if pytestconfig.getoption("in_full") else quick
 
 
 @pytest.fixture(scope="session")

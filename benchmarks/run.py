@@ -13,6 +13,7 @@ from importlib.metadata import version
 
 import bootstrap
 import covariates
+import in_full
 import joint
 import notebook_costs
 import quality
@@ -36,7 +37,13 @@ SPEED = (
     reader.report,
     short_records.report_speed,
 )
-STUDIES = (short_records.report, sectors.report, unlike_storms.report, notebook_costs.report)
+STUDIES = (
+    in_full.report,
+    short_records.report,
+    sectors.report,
+    unlike_storms.report,
+    notebook_costs.report,
+)
 
 
 def main() -> None:

@@ -7,6 +7,7 @@ import re
 import runpy
 import subprocess
 import sys
+from collections import defaultdict
 
 import numpy as np
 import pytest
@@ -141,13 +142,16 @@ def test_every_function_among_the_methods_is_one_that_the_package_calls():
     blocks = re.findall(r"\{formulas\} (\S+) (.*)", prose(APPENDICES / "methods.md"))
     assert len(blocks) > 20
     package = notebooks.ROOT / "metocean_edu"
-    trees = {path: ast.parse(path.read_text(encoding="utf-8")) for path in package.rglob("*.py")}
+    names_in, imported, attributes = defaultdict(set), defaultdict(set), defaultdict(set)
+    for path in package.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Name):
+                names_in[path].add(node.id)
+            elif isinstance(node, ast.ImportFrom):
+                imported[node.module] |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+                attributes[node.value.id].add(node.attr)
     for module, names in blocks:
         file, stem = package / f"{module.replace('.', '/')}.py", module.rpartition(".")[2]
-        used = {node.id for node in ast.walk(trees[file]) if isinstance(node, ast.Name)}
-        for node in (node for tree in trees.values() for node in ast.walk(tree)):
-            if isinstance(node, ast.ImportFrom) and node.module == f"metocean_edu.{module}":
-                used |= {alias.name for alias in node.names}
-            elif isinstance(node, ast.Attribute) and getattr(node.value, "id", None) == stem:
-                used.add(node.attr)
-        assert set(names.split()) <= used, module
+        used = names_in[file] | imported[f"metocean_edu.{module}"] | attributes[stem]
+        assert file.is_file() and set(names.split()) <= used, module

@@ -114,7 +114,9 @@ def test_the_output_never_replaces_a_record(run, nora10, tmp_path):
 
 
 @pytest.mark.parametrize(("months", "names"), [("8,9,10", "Aug, Sep, Oct"), ("12-1", "Dec, Jan")])
-def test_hurricane_months_are_listed_or_given_as_a_range(run, tmp_path, months, names):
+def test_hurricane_months_are_listed_or_given_as_a_range(run, tmp_path, monkeypatch, months, names):
+    if "-" in months:  # the figure of two kinds of storm is slow, and the other case draws it
+        monkeypatch.setattr("metocean_edu.basis.pages.summary_figure", lambda *_: None)
     me.datasets.simulated_coast(12, rng=0).hs.to_csv("coast.csv")
     assert run(f"basis coast.csv --hurricane-months {months} --out report")[0] == 0
     assert f"hurricane months are {names}." in (tmp_path / "report/notes.csv").read_text("utf-8")

@@ -72,6 +72,13 @@ def test_the_lectures_exercises_run_on_the_summer_schools_record(solution, score
     assert score(exercise, summer_school) == untried_score(solution)
 
 
+def test_every_explorer_is_shown_in_the_book():
+    cells = [cell for path in notebooks.find("book") for cell in notebooks.read(path).cells]
+    last_lines = [c.source.splitlines()[-1] for c in cells if c.cell_type == "code" and c.source]
+    shown = re.findall(r"(?m)^me\.course\.(explore_\w+)\(.*\)$", "\n".join(last_lines))
+    assert set(shown) == {name for name in me.course.__all__ if name.startswith("explore")}
+
+
 def test_an_explorer_shows_its_sliders_unless_the_site_is_being_built(monkeypatch):
     """nbval runs the notebooks as a build does, so it meets only the still frames."""
     shown = []

@@ -40,21 +40,22 @@ def test_a_contour_survives_a_csv_file(dnv, tmp_path):
 
 
 @pytest.mark.parametrize("dated", [True, False])
-def test_the_band_has_the_known_spread_of_whole_years(dated):
+def test_the_band_has_the_known_spread_of_whole_years(dated, size):
     # Each year has its own level, so resampling single rows would give a band far too narrow.
     rng, years = np.random.default_rng(0), 40
     x = rng.standard_normal((years, 24, 2)) + rng.normal(0, 0.5, (years, 1, 1)) * [1, 0]
     index = pd.date_range("1981-01-01", periods=24 * years, freq="SMS") if dated else None
     joint = me.fit_multivariate_normal(pd.DataFrame(x.reshape(-1, 2), index, ["a", "b"]))
     contour = contours.iform(joint, years=1, step_hours=8766 / 24)
-    band = contours.bootstrap_band(contour, n_resamples=400, rng=0)
+    n = size(quick=100, full=400)
+    band, error = contours.bootstrap_band(contour, n_resamples=n, rng=0), 0.04 * np.sqrt(400 / n)
 
     resampled = x[rng.integers(years, size=(4000, years)), :, 0]
     tops = resampled.mean(axis=(1, 2)) - special.ndtri(1 / 24) * resampled.std(axis=(1, 2))
     lower, upper = np.quantile(tops, [0.025, 0.975])
-    assert band.highest.iloc[0, 1:].to_list() == pytest.approx([lower, upper], abs=0.04)
+    assert band.highest.iloc[0, 1:].to_list() == pytest.approx([lower, upper], abs=error)
     limits = band.to_frame()
-    assert limits.index.max() == pytest.approx(upper, abs=0.04)
+    assert limits.index.max() == pytest.approx(upper, abs=error)
     full = limits.dropna()
     assert (full.diff(axis=1).iloc[:, 1:] >= 0).all(axis=None)
     assert contour.contains(np.column_stack([full.index, full.inner_high])).all()

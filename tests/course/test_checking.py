@@ -6,41 +6,14 @@ import pytest
 import metocean_edu as me
 from metocean_edu.course.keys.question import CORRECT, UNTRIED, WRONG, Question
 
-RECORDS = {
-    **dict.fromkeys(
-        ["distributions", "estimation", "joint", "extremes", "contours"],
-        ("nora10", "summer_school"),
-    ),
-    "pooling": ["hurricanes"],
-    "seasons": ["spread"],
-    "scales": ["nora10"],
-    "type3": ["nora10"],
-    "wind_trend": ["nora10"],
-    "two_kinds": ["coast"],
-}
-
-
-@pytest.fixture
-def spread(nora10):
-    return nora10.assign(tp=me.spread_ties(nora10.tp, rng=0))
-
-
-@pytest.fixture
-def coast():
-    return me.datasets.simulated_coast(30, hurricanes_per_year=0.4, rng=1)
-
 
 @pytest.fixture
 def hurricanes():
     return me.datasets.simulated_hurricanes(n_storms=120, grid=(4, 6), correlation=0.6, rng=8)
 
 
-@pytest.mark.parametrize(
-    ("exercise", "record"),
-    [(name, record) for name, records in RECORDS.items() for record in records],
-)
-def test_keys_tell_right_from_each_known_mistake(request, exercise, record, assert_sound):
-    assert_sound(me.course.self_check(exercise, request.getfixturevalue(record)))
+def test_the_key_of_the_contours_is_sound_on_the_lectures_record_too(summer_school, assert_sound):
+    assert_sound(me.course.self_check("contours", summer_school))
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ def explorer(request, nora10, dnv):
     explore = getattr(me.course, request.param)
     inputs = {"hs": nora10.hs, "model": dnv}
     data = [inputs[name] for name in signature(explore).parameters if name in inputs]
-    with matplotlib.rc_context(_STYLE):
+    with matplotlib.rc_context(_STYLE | {"figure.dpi": 50}):
         yield explore(*data)
 
 
@@ -37,4 +37,8 @@ def test_each_slider_changes_the_picture(explorer):
 def test_the_stills_are_settings_that_the_sliders_can_reach(explorer):
     for still in explorer.stills:
         assert all(still[name] in slider.values for name, slider in explorer.sliders.items())
-    assert explorer.still_frames().startswith(b"\x89PNG")
+
+
+def test_the_stills_are_one_picture():
+    """nbval draws those of every explorer: see tests/test_notebooks.py."""
+    assert me.course.explore_maximum().still_frames().startswith(b"\x89PNG")

@@ -22,8 +22,10 @@ MARKS = {
 
 @pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning", "ignore:.*non-interactive")
 @pytest.mark.parametrize("name", MARKS)
-def test_a_filled_in_exercise_keeps_its_marks(name, capsys, monkeypatch):
+def test_a_filled_in_exercise_keeps_its_marks(name, capsys, monkeypatch, shared_fits, size):
     monkeypatch.setattr(me.course, "set_up", lambda: None)
-    exec((Path(__file__).parent / "filled_in" / f"{name}.txt").read_text(encoding="utf-8"), {})
+    code = (Path(__file__).parent / "filled_in" / f"{name}.txt").read_text(encoding="utf-8")
+    # Exercises 7 and 9 each print the limits of such a bootstrap, which earn no mark.
+    exec(code.replace("n_resamples=200,", f"n_resamples={size(quick=20, full=200)},"), {})
     scores = re.findall(r"(\d+) correct, 0 not yet, 0 not attempted", capsys.readouterr().out)
     assert list(map(int, scores)) == MARKS[name]

@@ -6,7 +6,6 @@ import pytest
 from scipy import stats
 
 import metocean_edu as me
-from metocean_edu.course.keys.question import CORRECT, WRONG
 
 YEARS = np.array([10, 20, 100])
 
@@ -16,20 +15,8 @@ def record(request):
     return request.getfixturevalue(request.param)
 
 
-class Marker:
-    def __init__(self, exercise, record):
-        self.questions = me.course.self_check(exercise, record)._key.questions
-
-    def accepts(self, name, answer):
-        assert self.questions[name].judge(answer) == (CORRECT, "")
-
-    def rejects(self, name, answer, advice):
-        verdict, given = self.questions[name].judge(answer)
-        assert verdict == WRONG and advice in given
-
-
-def test_exploring_a_record(record):
-    mark, wind, hs = Marker("distributions", record), record.wind_speed, record.hs
+def test_exploring_a_record(record, judge_of):
+    mark, wind, hs = judge_of("distributions", record), record.wind_speed, record.hs
     mark.accepts("summary", [wind.mean(), wind.std(ddof=0), wind.skew()])
     mark.rejects("summary", [hs.mean(), hs.std(), hs.skew()], "the waves")
     mark.accepts("rank_correlation", stats.spearmanr(wind, hs).statistic)
@@ -42,8 +29,8 @@ def test_exploring_a_record(record):
     mark.accepts("standard_error", wind.sem() * np.sqrt([1, (1 + phi) / (1 - phi)]))
 
 
-def test_fitting_distributions(record):
-    mark, x = Marker("estimation", record), record.hs.to_numpy()
+def test_fitting_distributions(record, judge_of):
+    mark, x = judge_of("estimation", record), record.hs.to_numpy()
     frozen = {
         name: family(*family.fit(x, floc=0))
         for name, family in {
@@ -66,8 +53,8 @@ def test_fitting_distributions(record):
 
 
 @pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
-def test_joint_models(record):
-    mark, h = Marker("joint", record), record.hs
+def test_joint_models(record, judge_of):
+    mark, h = judge_of("joint", record), record.hs
     t = record.tz if "tz" in record else record.tm
     tau = stats.kendalltau(h, t).statistic
     mark.accepts("correlations", np.round([h.corr(t), tau], 3))
@@ -92,8 +79,8 @@ def test_joint_models(record):
     mark.rejects("conditional", [ratio - 2 * extra, median * np.exp(at_10.sigma**2 / 2)], "mean")
 
 
-def test_return_values(record):
-    mark, x = Marker("extremes", record), record.hs.to_numpy()
+def test_return_values(record, judge_of):
+    mark, x = judge_of("extremes", record), record.hs.to_numpy()
     u, years = 8 if x.max() > 15 else 7, len(x) / 2922
     gaps = 3 * np.diff(np.flatnonzero(x > u))
     storms = 1 + np.sum(gaps > 48)

@@ -14,19 +14,10 @@ from metocean_edu import covariates, scales
 from metocean_edu.course.keys.question import CORRECT, UNTRIED, WRONG, Question
 from metocean_edu.records.coast_simulator import HURRICANE, WINTER
 
-pytestmark = pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
-
-
-class Judge:
-    def __init__(self, exercise, record):
-        self.questions = me.course.self_check(exercise, record)._key.questions
-
-    def accepts(self, name, answer):
-        assert self.questions[name].judge(answer) == (CORRECT, ""), name
-
-    def refuses(self, name, answer, advice):
-        verdict, given = self.questions[name].judge(answer)
-        assert verdict == WRONG and advice in given, (name, given)
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning"),
+    pytest.mark.usefixtures("shared_fits"),
+]
 
 
 def lowest(loss, start):
@@ -38,10 +29,10 @@ def lowest(loss, start):
     return found.x
 
 
-def test_contours(nora10):
-    judge, years = Judge("contours", nora10), np.array([10, 20, 100])
+def test_contours(nora10, judge_of):
+    judge, years = judge_of("contours", nora10), np.array([10, 20, 100])
     judge.accepts("beta", stats.norm.ppf(1 - 1 / (365 * 8 * years)))
-    judge.refuses("beta", np.sqrt(stats.chi2.isf(1 / (2922 * years), 2)), "ISORM")
+    judge.rejects("beta", np.sqrt(stats.chi2.isf(1 / (2922 * years), 2)), "ISORM")
 
     by_height = np.log(nora10.tm).groupby(nora10.hs)
     hs, n = by_height.size().index.to_numpy(), by_height.size().to_numpy()
@@ -65,8 +56,8 @@ def test_contours(nora10):
     alphas = 1 / (2922 * years)
     rings = np.array([ring(margin, alpha) for alpha in alphas])
     judge.accepts("iform", rings.max(axis=2))
-    judge.refuses("iform", rings[..., 0], "tops")
-    judge.refuses("direct_sampling", rings.max(axis=2), "direct sampling")
+    judge.rejects("iform", rings[..., 0], "tops")
+    judge.rejects("direct_sampling", rings.max(axis=2), "direct sampling")
 
     # A direct sampling contour reaches each variable's own quantile.
     edges = np.linspace(0, 25, 2501)
@@ -89,29 +80,12 @@ def test_contours(nora10):
     judge.accepts("mended", h.max())
     loads = h / np.abs(1 - (8 / t) ** 2 + 0.2j * 8 / t)
     judge.accepts("design", [h[loads.argmax()], t[loads.argmax()], loads.max()])
-    judge.refuses("design", [h[0], t[0], loads[0]], "top of the contour")
+    judge.rejects("design", [h[0], t[0], loads[0]], "top of the contour")
 
 
 @pytest.fixture(scope="module")
-def fit_scale():
-    """`fit_measurement_scale`, run once for each set of arguments, by the key or by a learner."""
-    fits = {}
-
-    def fit(events, **options):
-        rate, threshold = round(events.per_year, 9), round(events.threshold, 9)
-        call = (events.values.tobytes(), rate, threshold, *sorted(options.items()))
-        if call not in fits:
-            fits[call] = me.fit_measurement_scale(events, **options)
-        return fits[call]
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("metocean_edu.course.keys.scales.fit_measurement_scale", fit)
-        yield fit
-
-
-@pytest.fixture(scope="module")
-def scales_judge(nora10, fit_scale):
-    return Judge("scales", nora10)
+def scales_judge(nora10, judge_of, shared_fits):
+    return judge_of("scales", nora10)
 
 
 def scale_posterior(x, lowest_power, highest_power):
@@ -166,7 +140,7 @@ def test_the_keys_credible_limits_cut_the_posterior_where_they_should(
 
 
 @pytest.mark.parametrize("rule", ["once", "paper"])
-def test_scales(nora10, scales_judge, fit_scale, rule):
+def test_scales(nora10, scales_judge, rule):
     judge = scales_judge
     rows = scales.keep_sector(scales.keep_months(nora10), 315)
     events = scales.above_quantile(scales.interval_maxima(rows.hs, record_years=22, rule=rule), 0.5)
@@ -177,18 +151,18 @@ def test_scales(nora10, scales_judge, fit_scale, rule):
         return [(u**p + stats.genpareto.isf(1 / n, *fit)) ** (1 / p) for p, fit in fits.items()]
 
     judge.accepts("three_scales", heights(100 * len(x)))
-    judge.refuses("three_scales", heights(2200), "one peak in 2,200")
-    judge.refuses("three_scales", heights(2200 * len(x)), "22 years")
+    judge.rejects("three_scales", heights(2200), "one peak in 2,200")
+    judge.rejects("three_scales", heights(2200 * len(x)), "22 years")
 
-    held = fit_scale(events, power_range=(1, 1), rng=0).interval(2200)
-    judge.refuses("free", held, "power fixed")
-    judge.refuses("fixed", fit_scale(events, rng=0).interval(2200), "power free")
-    judge.refuses("fixed", me.fit_extremes(events, me.GPD).interval(2200), "rng=0")
+    held = me.fit_measurement_scale(events, power_range=(1, 1), rng=0).interval(2200)
+    judge.rejects("free", held, "power fixed")
+    judge.rejects("fixed", me.fit_measurement_scale(events, rng=0).interval(2200), "power free")
+    judge.rejects("fixed", me.fit_extremes(events, me.GPD).interval(2200), "rng=0")
 
 
 @pytest.mark.parametrize("by_hand", [False, True])
 def test_a_filled_in_exercise_6_is_right_with_the_package_or_the_papers_blocks(
-    nora10, fit_scale, capsys, by_hand
+    nora10, capsys, by_hand
 ):
     """These are the cells of copies that learners hold. Do not edit them to follow the package."""
     rows = scales.keep_sector(scales.keep_months(nora10), 315)
@@ -210,10 +184,13 @@ def test_a_filled_in_exercise_6_is_right_with_the_package_or_the_papers_blocks(
     check("three_scales", heights)
     check("retained", np.sum(rows.hs > u) / np.sum(nora10.hs > u))
     check("point_process", scales.fit_point_process(events).params)
-    model = fit_scale(events, rng=0)
+    model = me.fit_measurement_scale(events, rng=0)
     check("profile", [model.slope, model.profile.loglik.idxmax()])
     check("free", list(model.interval(2200).iloc[0]))
-    check("fixed", list(fit_scale(events, power_range=(1, 1), rng=0).interval(2200).iloc[0]))
+    check(
+        "fixed",
+        list(me.fit_measurement_scale(events, power_range=(1, 1), rng=0).interval(2200).iloc[0]),
+    )
     check.summary()
     assert capsys.readouterr().out.endswith("7 correct, 0 not yet, 0 not attempted\n")
     if by_hand:
@@ -275,13 +252,13 @@ def seasonal_tail(z, own_angles, angles, penalty):
     return raised, sigma * (1 - raised) / (1 - xi)
 
 
-def test_seasons(nora10):
+def test_seasons(nora10, judge_of):
     record = nora10.assign(tp=me.spread_ties(nora10.tp, rng=0))
-    judge = Judge("seasons", record)
+    judge = judge_of("seasons", record)
     storms = me.storm_peaks(record.hs, 4, separation_hours=24, carry=record[["tp"]])
     months = storms.to_frame().index.month
     judge.accepts("summer_rate", months.isin([6, 7, 8]).sum() / 22)
-    judge.refuses("summer_rate", months.isin([6, 7, 8]).sum() / 5.5, "one summer")
+    judge.rejects("summer_rate", months.isin([6, 7, 8]).sum() / 5.5, "one summer")
 
     times, hs = storms.to_frame().index, storms.values
     angles = 30 * (months - 1 + (times.day - 1 + times.hour / 24) / times.days_in_month)
@@ -302,7 +279,7 @@ def test_seasons(nora10):
     parts = each_storm(optimize.brentq(lambda h: each_storm(h).sum() - 1 / 100, 10, 20))
     rates = np.array([parts[months.isin(m)].sum() for m in ([12, 1, 2], [9, 10, 11])])
     judge.accepts("shares", np.round(100 * rates, 3))
-    judge.refuses("shares", rates, "storms a year")
+    judge.rejects("shares", rates, "storms a year")
 
 
 def test_a_filled_in_exercise_7_is_marked_without_the_further_tasks(capsys):
@@ -346,8 +323,8 @@ def test_a_filled_in_exercise_7_is_marked_without_the_further_tasks(capsys):
     ]
 
 
-def test_wind_trend(nora10):
-    judge, x = Judge("wind_trend", nora10), nora10.wind_speed.resample("YS").max().to_numpy()
+def test_wind_trend(nora10, judge_of):
+    judge, x = judge_of("wind_trend", nora10), nora10.wind_speed.resample("YS").max().to_numpy()
     z, life = np.arange(22), np.arange(22, 52)  # counted from 1958, unlike the key's
 
     def untrended(slope):
@@ -357,27 +334,29 @@ def test_wind_trend(nora10):
     slope = optimize.minimize_scalar(lambda b: untrended(b)[0], bounds=(-1, 1)).x
     loss, location, scale = untrended(slope)
     judge.accepts("fit", [slope, scale])
-    judge.refuses("fit", [location + 10 * slope, slope], "location and the slope")
-    judge.refuses("fit", [slope, stats.gumbel_r.std(0, scale)], "standard deviation")
-    judge.refuses("fit", [np.polyfit(z, x, 1)[0], scale], "number 1")
+    judge.rejects("fit", [location + 10 * slope, slope], "location and the slope")
+    judge.rejects("fit", [slope, stats.gumbel_r.std(0, scale)], "standard deviation")
+    judge.rejects("fit", [np.polyfit(z, x, 1)[0], scale], "number 1")
 
-    def top(years, mu=location, b=slope, s=scale):  # the highest of many Gumbels is a Gumbel
-        return stats.gumbel_r(s * special.logsumexp((mu + b * years) / s), s)
+    def top(years):  # the highest of many Gumbels is a Gumbel
+        return stats.gumbel_r(scale * special.logsumexp((location + slope * years) / scale), scale)
 
     judge.accepts("risk", top(life).sf(30))
-    judge.refuses("risk", top(life).cdf(30), "never")
-    judge.refuses("risk", top(life[:-1]).sf(30), "leaves out 2009")
-    judge.refuses("risk", top(np.arange(22, 53)).sf(30), "includes 2010")
-    judge.refuses("risk", top(np.full(30, 21)).sf(30), "1979")
+    judge.rejects("risk", top(life).cdf(30), "never")
+    judge.rejects("risk", top(life[:-1]).sf(30), "leaves out 2009")
+    judge.rejects("risk", top(np.arange(22, 53)).sf(30), "includes 2010")
+    judge.rejects("risk", top(np.full(30, 21)).sf(30), "1979")
 
     gain = untrended(0)[0] - loss
     judge.accepts("p_value", special.erfc(np.sqrt(gain)))
-    judge.refuses("p_value", special.erfc(np.sqrt(gain / 2)), "twice")
+    judge.rejects("p_value", special.erfc(np.sqrt(gain / 2)), "twice")
 
     def limits(years, risk):
+        reduced = stats.gumbel_r.isf(risk)
+
         def excess_loss(level):
             def held(p):  # the location is the one that gives this level
-                mu = level - top(years, 0, *p).isf(risk)
+                mu = level - p[1] * (special.logsumexp(p[0] * years / p[1]) + reduced)
                 return stats.gumbel_r.nnlf((mu, p[1]), x - p[0] * z)
 
             best = optimize.minimize(held, [slope, scale], method="Nelder-Mead").fun
@@ -392,18 +371,18 @@ def test_wind_trend(nora10):
     right = limits(life, 0.2)
     judge.accepts("design_wind", right)
     judge.accepts("design_wind", np.round(right, 1))
-    judge.refuses("design_wind", limits(life, 0.1), "default risk")
-    judge.refuses("design_wind", limits(life[:-1], 0.2), "a year short")
+    judge.rejects("design_wind", limits(life, 0.1), "default risk")
+    judge.rejects("design_wind", limits(life[:-1], 0.2), "a year short")
 
 
-def test_two_kinds():
+def test_two_kinds(judge_of):
     coast = me.datasets.simulated_coast(30, hurricanes_per_year=0.4, rng=1)
-    judge = Judge("two_kinds", coast)
+    judge = judge_of("two_kinds", coast)
     slots = coast.groupby(np.arange(len(coast)) // 40).max().query("hs > 4.5")  # one storm each
     usual, rare = (slots.hs[slots.hurricane == kind].to_numpy() - 4.5 for kind in (False, True))
     judge.accepts("hurricanes", [rare.size / 30, stats.expon.fit(rare, floc=0)[1]])
-    judge.refuses("hurricanes", [rare.size, rare.mean()], "count")
-    judge.refuses("hurricanes", [rare.size / 30, rare.mean() + 4.5], "threshold off")
+    judge.rejects("hurricanes", [rare.size, rare.mean()], "count")
+    judge.rejects("hurricanes", [rare.size / 30, rare.mean() + 4.5], "threshold off")
 
     xi, _, sigma = stats.genpareto.fit(usual, floc=0)
     tails = [stats.genpareto(xi, 4.5, sigma), stats.expon(4.5, rare.mean())]
@@ -413,18 +392,18 @@ def test_two_kinds():
         return per_year * [tail.sf(x) for tail in tails]
 
     judge.accepts("period", 1 / rates(7).sum())
-    judge.refuses("period", np.sum(1 / rates(7)), "rates that add")
-    judge.refuses("period", 1 / rates(7)[1], "hurricanes only")
+    judge.rejects("period", np.sum(1 / rates(7)), "rates that add")
+    judge.rejects("period", 1 / rates(7)[1], "hurricanes only")
     judge.accepts("share", rates(7)[1] / rates(7).sum())
-    judge.refuses("share", rare.size / len(slots), "above the threshold")
+    judge.rejects("share", rare.size / len(slots), "above the threshold")
 
     years = np.array([5, 50])
     heights = [optimize.brentq(lambda x, t=t: t * rates(x).sum() - 1, 5, 30) for t in years]
     judge.accepts("heights", heights)
     alone = [tail.isf(1 / (rate * years)) for tail, rate in zip(tails, per_year, strict=True)]
-    judge.refuses("heights", np.max(alone, axis=0), "higher of the two")
+    judge.rejects("heights", np.max(alone, axis=0), "higher of the two")
     single = stats.genpareto(*stats.genpareto.fit(slots.hs, floc=4.5))
-    judge.refuses("heights", single.isf(30 / (len(slots) * years)), "one GPD")
+    judge.rejects("heights", single.isf(30 / (len(slots) * years)), "one GPD")
 
     def loss(rate, scale):  # of the hurricanes alone: the others hardly reach either limit
         return stats.expon.nnlf((0, scale), rare) - stats.poisson.logpmf(rare.size, 30 * rate)
@@ -441,32 +420,32 @@ def test_two_kinds():
     assert round(truth, 1) == 12.3 and WINTER.sf(truth) == 0
 
 
-def test_pooling():
+def test_pooling(judge_of):
     peaks = me.datasets.simulated_hurricanes(n_storms=120, grid=(4, 6), correlation=0.6, rng=8)
-    judge, cells = Judge("pooling", peaks), peaks.to_numpy()
+    judge, cells = judge_of("pooling", peaks), peaks.to_numpy()
     rate = np.mean([np.sum(site > 4) / 85 for site in cells.T])
     judge.accepts("rate", rate)
-    judge.refuses("rate", np.sum(cells.max(axis=1) > 4) / 85, "any site")
+    judge.rejects("rate", np.sum(cells.max(axis=1) > 4) / 85, "any site")
 
     xi, _, sigma = stats.genpareto.fit(cells[cells > 4] - 4, floc=0)
     judge.accepts("shape_errors", (1 + xi) / np.sqrt([round(85 * rate), np.sum(cells > 4)]))
-    judge.refuses("shape_errors", (1 + xi) / np.sqrt([120, 120 * 24]), "above the threshold")
+    judge.rejects("shape_errors", (1 + xi) / np.sqrt([120, 120 * 24]), "above the threshold")
 
     high, low = stats.genpareto.ppf(np.array([0.95, 0.05]) ** (1 / (25 * rate)), xi, 4, sigma)
     judge.accepts("maximum", [1 - 0.99**25, high])
-    judge.refuses("maximum", [0.25, high], "expected number")
-    judge.refuses("maximum", [1 - 0.99**25, low], "95% of lives")
+    judge.rejects("maximum", [0.25, high], "expected number")
+    judge.rejects("maximum", [1 - 0.99**25, low], "95% of lives")
 
 
-def test_type3(nora10):
-    judge, daily = Judge("type3", nora10), nora10.hs.resample("D").max()[:"1960"]
+def test_type3(nora10, judge_of):
+    judge, daily = judge_of("type3", nora10), nora10.hs.resample("D").max()[:"1960"]
     below = np.sum(daily < 5.05)
     judge.accepts("point", round(np.log(-np.log(below / len(daily))), 2))
-    judge.refuses("point", np.log(-np.log(below / (len(daily) + 1))), "n + 1")
+    judge.rejects("point", np.log(-np.log(below / (len(daily) + 1))), "n + 1")
 
     counts, edges = np.histogram(daily, np.arange(0.05, 11, 0.5))
     judge.accepts("skewness", stats.skew(np.repeat(edges[1:], counts), bias=False))
-    judge.refuses("skewness", stats.skew(daily), "raw heights")
+    judge.rejects("skewness", stats.skew(daily), "raw heights")
 
     tops, middles, n = edges[1:][counts > 0], edges[1:][counts > 0] - 0.25, counts[counts > 0]
     cumulative, gev = n.cumsum(), stats.genextreme
@@ -489,10 +468,10 @@ def test_type3(nora10):
         "multinomial": best(lambda *p: -n @ np.log(gev.sf(tops - 0.5, *p) - gev.sf(tops, *p))),
     }
     judge.accepts("plain", {m: fit.ppf(1 - 1 / 36_500) for m, fit in fits.items()})
-    judge.refuses("plain", [fit.isf(1 / 292_200) for fit in fits.values()], "counts days")
+    judge.rejects("plain", [fit.isf(1 / 292_200) for fit in fits.values()], "counts days")
     plain = [
         fits["regression"],
         regression(tops, cumulative / (n.sum() + 1)),
         regression(middles, (cumulative - n / 2) / n.sum()),
     ]
-    judge.refuses("plotting", [fit.isf(1 / 36_525) for fit in plain], "not modified")
+    judge.rejects("plotting", [fit.isf(1 / 36_525) for fit in plain], "not modified")

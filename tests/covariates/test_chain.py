@@ -18,8 +18,8 @@ def fit(storms, **options):
 
 
 @pytest.fixture(scope="module")
-def models():
-    return [fit(me.datasets.simulated_storms(rng=seed)) for seed in range(5)]
+def models(size):
+    return [fit(me.datasets.simulated_storms(rng=seed)) for seed in range(size(quick=2, full=5))]
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,7 @@ def test_the_true_curves_are_found(models, column):
     errors = pd.concat([model.to_frame(STORMY)[column] - truth for model in models], axis=1)
     flat_error = truth.std(ddof=0)  # that of the best constant
     assert ((errors**2).mean() ** 0.5 < flat_error).all()
-    assert (errors.mean(axis=1) ** 2).mean() ** 0.5 < flat_error / 3
+    assert (errors.mean(axis=1) ** 2).mean() ** 0.5 < flat_error / 3 * np.sqrt(5 / len(models))
 
 
 def test_splines_find_them_too(models):
@@ -68,8 +68,9 @@ def test_held_out_storms_are_predicted_better_than_with_no_covariate(models):
         assert np.less(scores(model), scores(model.without_covariate())).all()
 
 
-def test_a_flat_truth_comes_out_flat():
-    fits = [fit(me.datasets.simulated_storms(strength=0, rng=seed)) for seed in range(5)]
+def test_a_flat_truth_comes_out_flat(size):
+    seeds = range(size(quick=3, full=5))
+    fits = [fit(me.datasets.simulated_storms(strength=0, rng=seed)) for seed in seeds]
     directional = me.datasets.simulated_storm_truth(STORMY)
     for column, name in PAIRS.items():
         swings = np.array([np.ptp(model.to_frame(STORMY)[column]) for model in fits])

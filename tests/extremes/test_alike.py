@@ -50,10 +50,10 @@ def test_a_change_of_instrument_is_noticed_in_maxima_and_peaks(nora10, pick):
 
 
 @pytest.mark.parametrize("spread", [0, 0.5])
-def test_false_alarms_are_rare_also_when_storms_cluster_by_winter(spread):
-    rng = np.random.default_rng(0)
-    said = [" ".join(doubts_of_likeness(winters(rng, spread))) for _ in range(300)]
-    assert sum("fit_trend" in own for own in said) <= stats.binom.isf(0.01, 300, 0.01)
+def test_false_alarms_are_rare_also_when_storms_cluster_by_winter(spread, size):
+    rng, n = np.random.default_rng(0), size(quick=75, full=300)
+    said = [" ".join(doubts_of_likeness(winters(rng, spread))) for _ in range(n)]
+    assert sum("fit_trend" in own for own in said) <= stats.binom.isf(0.01, n, 0.01)
 
 
 @pytest.mark.parametrize("load", [me.datasets.nora10, me.datasets.ndbc_buoy])

@@ -121,10 +121,10 @@ def test_a_parametric_bootstrap_of_the_exponential_is_exact():
 
 
 @unsure_limits
-def test_profile_and_studentised_intervals_cover_the_truth():
+def test_profile_and_studentised_intervals_cover_the_truth(size):
     truth, rng = me.GPD(location=7, scale=1.5, shape=-0.1), np.random.default_rng(0)
     value, hits = truth.isf(1 / 600), {"profile": 0, "studentised": 0}
-    for _ in range(150):
+    for _ in range(trials := size(quick=40, full=150)):
         n = rng.poisson(180)
         model = me.fit_extremes(
             me.Events(truth.sample(n, rng=rng), per_year=n / 30, threshold=7), me.GPD
@@ -132,7 +132,7 @@ def test_profile_and_studentised_intervals_cover_the_truth():
         for method in hits:
             _, lower, upper = model.interval(100, method=method, n_resamples=400, rng=rng).iloc[0]
             hits[method] += lower < value < upper
-    assert all(stats.binomtest(int(k), 150, 0.95).pvalue > 0.01 for k in hits.values()), hits
+    assert all(stats.binomtest(int(k), trials, 0.95).pvalue > 0.01 for k in hits.values()), hits
 
 
 @unsure_limits

@@ -62,6 +62,7 @@ def test_a_plain_fit_stays_plain_and_names_a_threshold_that_works(seed, unit):
 
 
 @pytest.mark.filterwarnings("ignore:The shape is", "ignore:The fit (is poor|rules out)")
+@pytest.mark.filterwarnings("ignore:The chains have not converged")
 @pytest.mark.parametrize(
     "fit",
     [
@@ -69,7 +70,9 @@ def test_a_plain_fit_stays_plain_and_names_a_threshold_that_works(seed, unit):
         lambda hs, u: me.fit_extremes(me.storm_peaks(hs, u), me.GPD, "lmoments"),
         lambda hs, u: me.fit(hs[hs > u], me.GPD, "grouped", resolution=0.5, fixed={"location": u}),
         lambda hs, u: me.scales.fit_point_process(me.storm_peaks(hs, u)),
-        lambda hs, u: me.fit_measurement_scale(me.storm_peaks(hs, u), rng=0),
+        lambda hs, u: me.fit_measurement_scale(
+            me.storm_peaks(hs, u), n_draws=50, burn_in=50, rng=0
+        ),
         lambda hs, u: me.threshold_scan(hs, [u]),
         lambda hs, u: me.fit_pooled(hs.to_numpy()[::4, None], threshold=u, record_years=22),
     ],

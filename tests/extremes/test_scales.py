@@ -274,11 +274,12 @@ def test_the_steps_are_tuned_and_short_chains_are_reported(peaks, model):
 
 
 @pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
-def test_credible_intervals_cover_the_truth():
-    table = me.datasets.simulated_sites(grid=(10, 20), n_peaks=200, rng=0)
-    found = scales.fit_sites(sites_of(table), level=0.9, n_draws=1500, burn_in=500, rng=0, n_jobs=2)
+def test_credible_intervals_cover_the_truth(size):
+    table = me.datasets.simulated_sites(grid=(10, size(quick=5, full=20)), n_peaks=200, rng=0)
+    found = scales.fit_sites(sites_of(table), level=0.9, n_draws=1500, burn_in=500, rng=0)
     covered = table.true_value.between(found.return_value_lower, found.return_value_upper)
-    assert covered.mean() == pytest.approx(0.9, abs=0.065)  # three standard errors
+    three_errors = 0.065 * np.sqrt(200 / len(table))
+    assert covered.mean() == pytest.approx(0.9, abs=three_errors)
 
 
 def test_the_predictive_value_has_its_probability(model):

@@ -9,8 +9,8 @@ import metocean_edu as me
 TRUTH = me.GPD(scale=2, shape=-0.1)
 
 
-def test_each_band_holds_the_known_truth_as_often_as_it_says():
-    samples, u = TRUTH.sample((200, 20 * 2922), rng=0), 6
+def test_each_band_holds_the_known_truth_as_often_as_it_says(size):
+    samples, u = TRUTH.sample((size(quick=50, full=200), 20 * 2922), rng=0), 6
     options = {"separation_hours": 0, "step_hours": 3, "level": 0.8}
     table = pd.concat(me.threshold_scan(x, u, **options) for x in samples)
     truths = {
@@ -23,7 +23,7 @@ def test_each_band_holds_the_known_truth_as_often_as_it_says():
     }
     for name, truth in truths.items():
         hits = (table[f"{name}_lower"] < truth) & (truth < table[f"{name}_upper"])
-        assert stats.binomtest(int(hits.sum()), 200, 0.8).pvalue > 0.01 / len(truths), name
+        assert stats.binomtest(int(hits.sum()), len(samples), 0.8).pvalue > 0.01 / len(truths), name
 
 
 def test_the_bands_are_those_of_their_formulas(nora10):

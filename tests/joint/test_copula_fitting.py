@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 import pyvinecopulib as pv
@@ -14,13 +16,18 @@ def simulated(copula, n=4000, rng=0):
     return me.CopulaModel(MARGINS, copula).sample(n, rng=rng).T
 
 
+@cache
+def with_half_tau(family):
+    return simulated(family.from_tau(0.5))
+
+
 @pytest.mark.parametrize("method", ["pseudo", "two_step", "mle", "tau", "distance"])
 @pytest.mark.parametrize(
     "family",
     [c.Gaussian, c.Gumbel, c.Clayton, c.Frank, c.Joe, c.Galambos, c.HuslerReiss, c.Plackett],
 )
 def test_every_method_finds_a_known_copula(family, method):
-    joint = me.fit_copula(*simulated(family.from_tau(0.5)), family, margins=FAMILIES, method=method)
+    joint = me.fit_copula(*with_half_tau(family), family, margins=FAMILIES, method=method)
     assert joint.copula.tau == pytest.approx(0.5, abs=0.03)  # over three standard errors
     assert joint.n_params == 5
 

@@ -140,14 +140,16 @@ def test_units_change_nothing(storms):
 
 
 @pytest.mark.filterwarnings("ignore::metocean_edu.MetoceanWarning")
-def test_the_bootstrap_spread_is_that_of_new_samples():
+def test_the_bootstrap_spread_is_that_of_new_samples(size):
     def fit(seed):
         table = me.datasets.simulated_storms(n_storms=600, strength=0, rng=seed)[["hs", "tp"]]
         return me.fit_conditional_extremes(table, given="hs", scale="gumbel")
 
-    medians = [fit(seed).quantiles([0.5], equal_to=8).tp.item() for seed in range(60)]
-    found = fit(100).bootstrap(equal_to=8, probabilities=[0.5], n_resamples=100, rng=0)
-    assert found.replicates["tp 50%"].std() == pytest.approx(np.std(medians), rel=0.35)
+    n = size(quick=50, full=100)
+    medians = [fit(seed).quantiles([0.5], equal_to=8).tp.item() for seed in range(n * 3 // 5)]
+    found = fit(100).bootstrap(equal_to=8, probabilities=[0.5], n_resamples=n, rng=0)
+    error = 0.35 * np.sqrt(100 / n)
+    assert found.replicates["tp 50%"].std() == pytest.approx(np.std(medians), rel=error)
 
 
 def test_the_scan_is_level_where_the_model_holds(storms):

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from functools import cache, partial, wraps
 
 import numpy as np
 import published_checks as checks
@@ -13,6 +14,11 @@ import metocean_edu as me
 import notebooks
 
 
+@cache
+def rows_of(table):
+    return table()
+
+
 def assert_no_surprise(name, rows):
     lines = verdicts.compare({name: rows})
     assert (lines.verdict != verdicts.NOT_RUN).all()
@@ -21,7 +27,7 @@ def assert_no_surprise(name, rows):
 
 @pytest.mark.parametrize("table", checks.SELF_CONTAINED, ids=lambda f: f.__name__)
 def test_table(table):
-    assert_no_surprise(table.__name__, table())
+    assert_no_surprise(table.__name__, rows_of(table))
 
 
 @pytest.mark.parametrize("table", checks.ON_THE_SCHOOL_RECORD, ids=lambda f: f.__name__)
@@ -50,20 +56,32 @@ def test_the_readme_counts_only_the_figures_of_others():
 
 
 @pytest.fixture(scope="module")
-def study():
-    """The full study, with as many trials as were published. The page runs a part of it."""
-    return me.coverage_study(n_trials=500, rng=0, n_jobs=2)
+def study(size):
+    """In full it has as many trials as were published, and section 8.4's partial dependence."""
+    correlations, n = size(quick=([0, 1], 40), full=([0, 0.8, 1], 500))
+    found = me.coverage_study(correlations, n_trials=n, rng=0, n_jobs=size(quick=1, full=2))
+    # The tolerance of the medians holds from the page's 150 trials on. Their error goes as 1/√n.
+    table = verdicts.EXPECTED["storm_wise"]
+    within = float(table["within"].removesuffix("%")) * max(1, np.sqrt(150 / n))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(table, "within", f"{within}%")
+        yield found
 
 
 def test_simulations_of_jonathan_and_ewans(study):
     assert_no_surprise("storm_wise", checks.storm_wise(study))
 
 
-def test_the_book_quotes_the_full_study_as_it_comes_out(study):
+def test_the_book_quotes_the_full_study_as_it_comes_out(study, size):
     page = notebooks.read(notebooks.ROOT / "book/08_bootstrap/4_testing_by_simulation.ipynb")
-    quoted = re.findall(r"\| (\d+), (\d+) \| \d", "".join(cell.source for cell in page.cells))
-    ours = study.xs("100 years", level="quantity")[["left", "right"]]
-    assert np.array(quoted, int).tolist() == ours.to_numpy().tolist()
+    found = re.findall(r"\| (\d+), (\d+) \| \d", "".join(cell.source for cell in page.cells))
+    quoted = dict(zip([0, 0.8, 1], np.array(found, int), strict=True))
+    for correlation, own in study.xs("100 years", level="quantity").iterrows():
+        for ours, count in zip([own.left, own.right], quoted[correlation], strict=True):
+            if size(quick=False, full=True):
+                assert ours == count
+            else:  # the four counts are tested at 5% together
+                assert verdicts.judge((int(ours), int(own.trials)), (count, 500), "p > 0.0125")[0]
 
 
 @pytest.mark.filterwarnings("ignore:.*non-interactive")
@@ -73,6 +91,8 @@ def test_the_page_shows_every_table_without_the_record(study, monkeypatch, tmp_p
     monkeypatch.setattr("pooch.retrieve", lambda *_, **__: pytest.fail("The page downloads."))
     monkeypatch.setattr(me.course, "set_up", lambda: None)
     monkeypatch.setattr(me, "coverage_study", lambda *_, **__: study)
+    known = [wraps(table)(partial(rows_of, table)) for table in checks.SELF_CONTAINED]
+    monkeypatch.setattr(checks, "SELF_CONTAINED", known)
     seen, names = [], {}
     monkeypatch.setattr(verdicts, "shown", lambda lines, table: seen.append(table))
     page = notebooks.read(notebooks.ROOT / "book" / "appendices" / "published.ipynb")

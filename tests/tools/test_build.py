@@ -7,6 +7,7 @@ import sys
 
 import pytest
 import run_notebooks
+import yaml
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 import check_site
@@ -53,8 +54,11 @@ def nbval(project, *paths):
 def project(tmp_path):
     for name in ("tools", "book/_ext", "book/_static"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    for name in ("_config.yml", "conftest.py", "pyproject.toml"):
+    for name in ("conftest.py", "pyproject.toml"):
         shutil.copy(ROOT / name, tmp_path)
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
+    del config["sphinx"]["local_extensions"]["reference"]  # slow, and test_appendices.py builds it
+    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False))
     (tmp_path / "_toc.yml").write_text(TOC)
     (tmp_path / "book/start.md").write_text("# Start\n\nSee [the key](../solutions/one.ipynb).")
     for folder in ("metocean_edu", "exercises", "solutions"):

@@ -112,11 +112,11 @@ def test_weibull3_information_is_right_a_millimetre_from_the_smallest_value(nora
     assert fit.covariance.to_numpy() == approx(np.linalg.inv(information), rel=1e-3)
 
 
-def test_intervals_cover_the_truth_as_often_as_they_claim():
-    samples = me.Weibull(scale=1, shape=2).sample((500, 200), rng=0)
+def test_intervals_cover_the_truth_as_often_as_they_claim(size):
+    samples = me.Weibull(scale=1, shape=2).sample((size(quick=200, full=500), 200), rng=0)
     tables = [me.fit(x, me.Weibull).parameter_intervals() for x in samples]
     covered = np.mean([(t.lower < [1, 2]) & (t.upper > [1, 2]) for t in tables], axis=0)
-    assert covered == approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / 500))
+    assert covered == approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / len(samples)))
 
 
 def test_moments_equal_their_closed_forms(nora10):

@@ -43,10 +43,10 @@ def test_likelihood_ratio_has_its_closed_form_for_a_normal_mean():
     assert [test.statistic, test.p_value] == approx([statistic, stats.chi2.sf(statistic, 1)])
 
 
-def test_likelihood_ratio_p_values_are_uniform_under_the_null():
+def test_likelihood_ratio_p_values_are_uniform_under_the_null(size):
     p_values = [
         me.likelihood_ratio_test(me.fit(x, me.Rayleigh), me.fit(x, me.Weibull)).p_value
-        for x in me.Rayleigh(scale=2).sample((300, 150), rng=0)
+        for x in me.Rayleigh(scale=2).sample((size(quick=100, full=300), 150), rng=0)
     ]
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
 
@@ -80,10 +80,10 @@ def test_an_irregular_likelihood_ratio_warns():
         me.likelihood_ratio_test(me.fit(X, me.Weibull), me.fit(X, me.Weibull3))
 
 
-def test_goodness_of_fit_agrees_with_lilliefors_table_and_not_with_the_naive_one():
-    x = X[:40]
-    test = me.goodness_of_fit(me.fit(x, me.Normal, "moments"), statistic="ks", rng=0)
-    assert test.p_value == approx(lilliefors(x, pvalmethod="table")[1], abs=0.05)
+def test_goodness_of_fit_agrees_with_lilliefors_table_and_not_with_the_naive_one(size):
+    x, n = X[:40], size(quick=249, full=999)
+    test = me.goodness_of_fit(me.fit(x, me.Normal, "moments"), statistic="ks", n_resamples=n, rng=0)
+    assert test.p_value == approx(lilliefors(x, pvalmethod="table")[1], abs=0.05 * np.sqrt(999 / n))
     assert stats.kstest(x, stats.norm(x.mean(), x.std()).cdf).pvalue > test.p_value + 0.2
 
 
@@ -95,13 +95,14 @@ def test_goodness_of_fit_agrees_with_scipys_bootstrap():
 
 
 @pytest.mark.parametrize("decimals", [0, 12])
-def test_p_values_are_uniform_for_a_true_model_even_after_rounding(decimals):
-    samples = me.LogNormal(mu=2, sigma=0.25).sample((80, 100), rng=0).round(decimals)
+def test_p_values_are_uniform_for_a_true_model_even_after_rounding(decimals, size):
+    n = size(quick=30, full=80)
+    samples = me.LogNormal(mu=2, sigma=0.25).sample((n, 100), rng=0).round(decimals)
     p_values = [
         me.goodness_of_fit(me.fit(x, me.LogNormal), n_resamples=19, rng=seed).p_value
         for seed, x in enumerate(samples)
     ]
-    assert np.mean(p_values) == approx(0.525, abs=3 * 0.29 / np.sqrt(80))
+    assert np.mean(p_values) == approx(0.525, abs=3 * 0.29 / np.sqrt(n))
 
 
 def test_results_do_not_depend_on_the_number_of_jobs():

@@ -85,12 +85,13 @@ def one_by_one(fitted, sample):
 
 
 @pytest.mark.parametrize("family", [me.GEV, me.Gumbel, me.GPD, me.Exponential])
-def test_batched_refits_equal_the_one_by_one_search(nora10, family):
+def test_batched_refits_equal_the_one_by_one_search(nora10, family, size):
     of_maxima = family in (me.GEV, me.Gumbel)
     events = me.block_maxima(nora10.hs) if of_maxima else me.storm_peaks(nora10.hs, 7)
     fitted = me.fit_extremes(events, family)
     sample = fitted._problem.sample
-    counts = np.random.default_rng(0).multinomial(sample.n, sample.counts / sample.n, 150) * 1.0
+    rows = size(quick=40, full=150)
+    counts = np.random.default_rng(0).multinomial(sample.n, sample.counts / sample.n, rows) * 1.0
     singly = [one_by_one(fitted, Sample(sample.values[c > 0], c[c > 0])) for c in counts]
     batched = refit_rows(fitted, sample.values, counts)[0]
     assert batched == approx(np.array(singly), abs=1e-6, nan_ok=True)
