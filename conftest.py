@@ -13,9 +13,8 @@ import metocean_edu as me
 # These need a built site or a network, so they run only when their folder is named.
 collect_ignore = ["tests/browser", "tests/install"]
 
-gc.set_threshold(
-    20_000
-)  # by default, the collector searches all the loaded libraries far too often
+# By default, the collector searches all the loaded libraries far too often.
+gc.set_threshold(20_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

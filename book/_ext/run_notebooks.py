@@ -3,6 +3,9 @@
 Sphinx would run them one at a time, and its cache knows only a notebook's code. Here an output is
 also out of date when the package, the pinned versions or a cell's caption has changed. Where
 the tests have just run a notebook, its outputs come from them: see tools/keep_outputs.py.
+
+Starting Python and importing take as long as many a notebook, so each worker keeps its kernel, and
+clears it between notebooks. nbval gives every notebook a new one.
 """
 
 import hashlib
@@ -12,12 +15,14 @@ import time
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from typing import Any
 
 import nbformat
 import psutil
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
+from jupyter_client.manager import KernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
@@ -28,6 +33,14 @@ from sphinx.util import logging
 LOG = logging.getLogger(__name__)
 INPUTS = ("metocean_edu/**/*", "book/**/*.py", "tests/published/*", "requirements.txt")
 AS_IN_A_BUILD = {"METOCEAN_EDU_STATIC": "1", "TQDM_DISABLE": "1"}  # still frames, and no bars
+AFRESH = """
+import os, warnings
+os.chdir({folder!r})
+first_filters = vars(get_ipython()).setdefault("first_filters", warnings.filters[:])
+warnings.resetwarnings()
+warnings.filters.extend(first_filters)
+get_ipython().reset()
+"""
 
 
 class NotebookError(SphinxError):
@@ -67,27 +80,41 @@ def take_from_tests(file: Path, notebook: NotebookNode, stamp: dict[str, str]) -
     return f"{ran.metadata.tested.seconds:.0f} s, in the tests"
 
 
-def execute(notebook: NotebookNode, folder: Path, timeout: int) -> str:
-    """Run a notebook in place, and say how long it took."""
+def cpu_seconds(kernel: KernelManager) -> float:
+    """Return the processor time that a kernel has used."""
+    return sum(psutil.Process(kernel.provisioner.pid).cpu_times()[:4])  # type: ignore[union-attr]
+
+
+def execute(
+    notebook: NotebookNode, folder: Path, timeout: int, idle: SimpleQueue[KernelManager]
+) -> str:
+    """Run a notebook in place, in an `idle` kernel or a new one, and say how long it took."""
     start = time.perf_counter()
-    cpu: dict[int, float] = {}
-
-    def count_cpu(**_: object) -> None:
-        with suppress(psutil.Error):  # a worker process may end at any time
-            kernel = psutil.Process(client.km.provisioner.pid)  # type: ignore[union-attr]
-            for process in [kernel, *kernel.children(recursive=True)]:
-                cpu[process.pid] = sum(process.cpu_times()[:2])
-
+    try:
+        kernel = idle.get_nowait()
+    except Empty:
+        kernel = KernelManager(client_class="jupyter_client.asynchronous.AsyncKernelClient")
+        kernel.start_kernel(extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"])
+    before = cpu_seconds(kernel)
     client = NotebookClient(
-        notebook,
-        timeout=timeout,
-        startup_timeout=timeout,
-        record_timing=False,
-        extra_arguments=["--log-level=ERROR"],
-        on_cell_executed=count_cpu,
+        notebook, km=kernel, timeout=timeout, startup_timeout=timeout, record_timing=False
     )
-    client.execute(cwd=str(folder))
-    return f"{time.perf_counter() - start:.0f} s ({sum(cpu.values()):.0f} s of CPU)"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(AFRESH.format(folder=str(folder))))
+    try:
+        client.execute()
+    except BaseException:
+        kernel.shutdown_kernel(now=True)
+        raise
+    finally:
+        del notebook.cells[0]
+        if client.kc:
+            client.kc.stop_channels()
+    for count, cell in enumerate((cell for cell in notebook.cells if cell.cell_type == "code"), 1):
+        for numbered in (cell, *(own for own in cell.outputs if "execution_count" in own)):
+            numbered.execution_count = count
+    cpu = cpu_seconds(kernel) - before
+    idle.put(kernel)
+    return f"{time.perf_counter() - start:.0f} s ({cpu:.0f} s of CPU)"
 
 
 def run_all(app: Sphinx, env: Any, names: list[str]) -> None:
@@ -96,7 +123,7 @@ def run_all(app: Sphinx, env: Any, names: list[str]) -> None:
     root = Path(app.srcdir)
     inputs, timeout = digest_of_inputs(root), env.mystnb_config.execution_timeout
     pool = ThreadPoolExecutor(int(os.environ.get("METOCEAN_EDU_WORKERS", "1")))
-    jobs, failures = {}, []
+    jobs, failures, idle = {}, [], SimpleQueue[KernelManager]()
     try:
         for name in names:
             path = Path(env.doc2path(name))
@@ -112,7 +139,7 @@ def run_all(app: Sphinx, env: Any, names: list[str]) -> None:
             with suppress(KeyError):
                 if cache.match_cache_notebook(notebook).data == stamp:
                     continue
-            job = pool.submit(execute, notebook, path.parent, timeout)
+            job = pool.submit(execute, notebook, path.parent, timeout, idle)
             jobs[job] = name, bundle
         for count, job in enumerate(as_completed(jobs), 1):
             name, bundle = jobs[job]
@@ -125,6 +152,8 @@ def run_all(app: Sphinx, env: Any, names: list[str]) -> None:
             LOG.info(f"Notebook {count} of {len(jobs)}, {name}: {outcome}")
     finally:
         pool.shutdown(wait=False, cancel_futures=True)  # after Ctrl+C, start no more
+        while not idle.empty():
+            idle.get().shutdown_kernel(now=True)
     if failures:
         raise NotebookError("\n".join(failures))
 
