@@ -4,6 +4,12 @@
         --no-solutions          leave out the worked solutions
         --reuse                 run only the notebooks that changed since a build or test
     python course.py lab        open JupyterLab on the start page
+    python course.py lite       build the book with its browser edition, as build --reuse does
+        --no-solutions          leave out the worked solutions
+        --pyodide FOLDER        put the runtime in the site, so that it needs no internet
+    python course.py serve      serve the built site to this computer
+        --room                  serve it to the whole local network
+        --port NUMBER           if not 8000
     python course.py test       run ruff, mypy, import-linter, pytest and nbval
         --package               run only the package's tests: no linters, notebooks or tools
     python course.py pack       download all that set-up needs into wheels/, for use offline
@@ -11,16 +17,19 @@
     python course.py elsewhere  install the package in new environments, and try it there
     python course.py lowest     test the package on the lowest versions that it allows
 
-The first run makes .venv from requirements.txt, out of wheels/ if that folder is there. After that
-only pack, elsewhere and lowest need a network.
+Each task installs what it lacks into .venv, at the versions in requirements.txt: out of wheels/ if
+that folder is there, and with uv if that is on the PATH. After its first run a task needs no
+network, except pack, elsewhere and lowest.
 """
 
 from __future__ import annotations
 
 import argparse
 import hashlib
+import json
 import os
 import platform
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -31,26 +40,36 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
-STAMP = VENV / "installed.sha256"
+STAMP = VENV / "installed.txt"
 WHEELS = ROOT / "wheels"
 THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 NOT_THE_PACKAGE = ("tests/tools", "tests/test_notebooks.py", "tests/test_appendices.py")
 ONLY_THE_PACKAGE = ["--dist=loadfile", *(f"--ignore={path}" for path in NOT_THE_PACKAGE)]
+EXTRAS = {  # of pyproject.toml. The tasks that test take all of requirements.txt
+    "lab": ("formats", "lab"),
+    "build": ("formats", "lab", "course"),
+    "lite": ("formats", "lab", "course", "lite"),
+}
 NO_VENV = "Could not make an environment. On Debian or Ubuntu, install python3-venv first."
 
 
-def call(command: list[str], advice: str = "") -> None:
-    """Run a command in the project's folder, and stop the script if it fails."""
+def status_of(command: list[str]) -> int:
+    """Run a command in the project's folder."""
     environment = {
         **os.environ,
         "PATH": f"{SCRIPTS}{os.pathsep}{os.environ.get('PATH', '')}",
         "PYTHONUTF8": "1",  # Windows would otherwise read the pages in its own code page
         "JUPYTER_PREFER_ENV_PATH": "1",  # our kernel, even if the user has another "python3"
         "PIP_DISABLE_PIP_VERSION_CHECK": "1",  # it would wait for the network
+        "PYTHONDONTWRITEBYTECODE": "",  # set-up compiles nothing, so the first import must
     }
     print("+", Path(command[0]).stem, *command[1:], flush=True)
-    status = subprocess.call(command, cwd=ROOT, env=environment)
-    if status:
+    return subprocess.call(command, cwd=ROOT, env=environment)
+
+
+def call(command: list[str], advice: str = "") -> None:
+    """Run a command, and stop the script if it fails."""
+    if status := status_of(command):
         print(advice or f"That step failed with status {status}.", file=sys.stderr)
         raise SystemExit(status)
 
@@ -98,11 +117,35 @@ def check_wheels() -> None:
     )
 
 
-def set_up() -> None:
-    """Make the environment, unless it was made from these files in this folder."""
+def requirements_of(extras: tuple[str, ...]) -> list[str]:
+    """Return what to install for the package with these extras, at the pinned versions."""
+    import tomllib  # here, since an older Python must get as far as our message
+
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    project = settings["project"]
+    names = [*settings["build-system"]["requires"], *project["dependencies"]]
+    names += [name for extra in extras for name in project["optional-dependencies"][extra]]
+    others = [name for name in names if not name.startswith(f"{project['name']}[")]
+    return ["-c", "requirements.txt", *others]
+
+
+def install(arguments: list[str], advice: str = "") -> None:
+    """Install with uv, which is quicker, or with pip. Neither compiles what may never be used."""
+    if uv := shutil.which("uv"):
+        if not status_of([uv, "pip", "install", "--python", str(PYTHON), *arguments]):
+            return
+        print("uv failed. Trying pip, which has its own settings for the network.", flush=True)
+    python("-m", "pip", "install", "--no-compile", *arguments, advice=advice)
+
+
+def set_up(task: str = "test") -> None:
+    """Install what a task needs, unless that was done from these files in this folder."""
     recipe = [(ROOT / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")]
-    wanted = hashlib.sha256(b"".join([*recipe, os.fsencode(ROOT)])).hexdigest()
-    if PYTHON.exists() and STAMP.exists() and STAMP.read_text() == wanted:
+    digest = hashlib.sha256(b"".join([*recipe, os.fsencode(ROOT)])).hexdigest()
+    stamp = STAMP.read_text().split() if PYTHON.exists() and STAMP.exists() else []
+    present = set(stamp) if digest in stamp else set()
+    extras = EXTRAS.get(task, ("everything",))
+    if "everything" in present or present.issuperset(extras):
         return
     source, advice = [], "Check the network, then run the same command again."
     if offline := WHEELS.is_dir():
@@ -112,7 +155,7 @@ def set_up() -> None:
             "wheels/ may be damaged, or packed on a newer system than this. Copy or pack it again,"
             " or remove it to install from the network."
         )
-    print("Setting up .venv. This takes a few minutes, once.", flush=True)
+    print(f"Installing what `{task}` needs into .venv. This is done once.", flush=True)
     folder = VENV / "folder.txt"
     in_place = PYTHON.exists() and folder.exists() and folder.read_bytes() == os.fsencode(ROOT)
     if in_place and offline:  # the wheels suit this Python, and .venv may be of another
@@ -120,10 +163,11 @@ def set_up() -> None:
     if not in_place:  # an environment does not survive a move, so start afresh after one
         call([sys.executable, "-m", "venv", "--clear", str(VENV)], NO_VENV)
         folder.write_bytes(os.fsencode(ROOT))
-    install = ("-m", "pip", "install", *source)
-    python(*install, "-r", "requirements.txt", advice=f"The installation failed. {advice}")
-    python(*install, "--no-deps", "--no-build-isolation", "-e", ".")
-    STAMP.write_text(wanted)
+        present = set()
+    wanted = requirements_of(extras) if task in EXTRAS else ["-r", "requirements.txt"]
+    install([*source, *wanted], f"The installation failed. {advice}")
+    install([*source, "--no-deps", "--no-build-isolation", "-e", "."])
+    STAMP.write_text("\n".join(sorted({digest, *present, *extras})))
 
 
 def pack(extra: list[str]) -> None:
@@ -145,6 +189,16 @@ def build(extra: list[str]) -> None:
     """Run every notebook and build the site, with warnings as errors."""
     share_the_cores()
     python("tools/build_site.py", *extra)
+
+
+def lite(extra: list[str]) -> None:
+    """Bring the site up to date, and add the edition that runs in a browser."""
+    build(["--reuse", "--lite", *extra])
+
+
+def serve(extra: list[str]) -> None:
+    """Serve the built site. Any Python will do, but ours can also tell the room's address."""
+    call([str(PYTHON) if PYTHON.exists() else sys.executable, "tools/serve.py", *extra])
 
 
 def test(extra: list[str]) -> None:
@@ -186,8 +240,11 @@ def lab(extra: list[str]) -> None:
     """Open JupyterLab on the start page, without its own calls to the internet."""
     settings = VENV / "share" / "jupyter" / "lab" / "settings"
     settings.mkdir(parents=True, exist_ok=True)
-    no_news = '{"@jupyterlab/apputils-extension:notification": {"fetchNews": "false"}}'
-    (settings / "overrides.json").write_text(no_news)
+    overrides = {
+        "@jupyterlab/apputils-extension:notification": {"fetchNews": "false"},
+        "@jupyterlab/filebrowser-extension:browser": {"autoOpenUploads": False},
+    }
+    (settings / "overrides.json").write_text(json.dumps(overrides))
     python(
         *("-m", "jupyterlab"),
         "--LabApp.default_url=/lab/tree/book/start.ipynb",
@@ -200,7 +257,8 @@ def lab(extra: list[str]) -> None:
 
 def main() -> None:
     """Read the command line and run one task."""
-    tasks = {task.__name__: task for task in (build, lab, test, pack, browser, elsewhere, lowest)}
+    every = (build, lab, lite, serve, test, pack, browser, elsewhere, lowest)
+    tasks = {task.__name__: task for task in every}
     parser = argparse.ArgumentParser(
         description=__doc__,
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -211,8 +269,8 @@ def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036 (this script may meet any Python)
         raise SystemExit(f"The course needs Python 3.11 or later, not {sys.version.split()[0]}.")
     try:
-        if options.task != "pack":
-            set_up()
+        if options.task not in ("pack", "serve"):
+            set_up(options.task)
         tasks[options.task](extra)
     except KeyboardInterrupt:
         raise SystemExit(130) from None

@@ -38,7 +38,7 @@ def main() -> None:
     extras, oldest = project["optional-dependencies"], project["requires-python"].lstrip(">=")
     if not sys.version.startswith(f"{oldest}."):
         raise SystemExit(f"The lowest versions are for Python {oldest}. Make .venv with that one.")
-    widgets = [name for name in extras["course"] if name.startswith("ipywidgets")]
+    widgets = [name for name in extras["lab"] if name.startswith("ipywidgets")]
     pins = [at_lower_bound(r) for r in [*project["dependencies"], *extras["formats"], *widgets]]
     print(*pins, flush=True)
     python = new_environment(ROOT / ".venv-lowest")

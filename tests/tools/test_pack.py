@@ -6,8 +6,11 @@ import subprocess
 import sys
 import zipfile
 from importlib.metadata import distribution
+from importlib.util import module_from_spec, spec_from_file_location
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from notebooks import ROOT
 
@@ -18,13 +21,29 @@ build-backend = "flit_core.buildapi"
 name = "small"
 version = "1"
 description = "Small"
+dependencies = []
+[project.optional-dependencies]
+formats = []
+lab = []
+course = ["small[lab]"]
+lite = ["not-packed"]
 """
+
+
+def load_course():
+    script = module_from_spec(spec := spec_from_file_location("course", ROOT / "course.py"))
+    spec.loader.exec_module(script)
+    return script
 
 
 def course(project, task, **variables):
     """Run course.py with a pip that knows no index, and no folder but one in `variables`."""
     environment = {k: v for k, v in os.environ.items() if not k.startswith("PIP_")}
-    environment |= {"PIP_CONFIG_FILE": os.devnull, "PIP_NO_INDEX": "1", **variables}
+    environment |= {
+        "PIP_CONFIG_FILE": os.devnull,
+        "PIP_NO_INDEX": "1",
+        "UV_OFFLINE": "1",
+    } | variables
     command = [sys.executable, project / "course.py", task]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     return done.returncode, done.stdout + done.stderr
@@ -58,6 +77,35 @@ def test_a_copy_sets_itself_up_from_the_wheels_alone(copy):
     status, output = course(copy, "build")
     assert status == 0 and "Small is installed" in output, output
     assert "--no-index" in output
+    assert "Installing" not in course(copy, "build")[1]
+    status, output = course(copy, "lite")  # a task installs what it needs, and no earlier
+    assert status == 1 and "not-packed" in output and "wheels/ may be damaged" in output
+
+
+@pytest.mark.parametrize(("status", "installers"), [(0, ["uv"]), (1, ["uv", "pip"])])
+def test_uv_installs_if_it_is_there_and_pip_if_it_fails(status, installers, monkeypatch):
+    script, used = load_course(), []
+
+    def status_of(command):
+        used.append("uv" if command[0] == "the-uv" else command[2])
+        return status if command[0] == "the-uv" else 0
+
+    monkeypatch.setattr(script, "status_of", status_of)
+    monkeypatch.setattr(shutil, "which", {"uv": "the-uv"}.get)
+    script.install(["one"])
+    assert used == installers
+
+
+def test_a_learner_gets_no_tools_for_testing_and_only_pinned_versions():
+    script = load_course()
+    pins = (ROOT / "requirements.txt").read_text(encoding="utf-8")
+    for task, extras in script.EXTRAS.items():
+        flag, file, *wanted = script.requirements_of(extras)
+        names = {canonicalize_name(Requirement(text).name) for text in wanted}
+        assert (flag, file) == ("-c", "requirements.txt")
+        assert all(f"\n{name}==" in pins for name in names)
+        assert not names & {"dask", "playwright", "pytest", "virocon", "pyextremes"}
+        assert "jupyterlab" in names and ("jupyter-book" in names) == (task != "lab")
 
 
 @pytest.mark.parametrize(
