@@ -2,7 +2,7 @@ title: Statistics of ocean extremes
 author: The metocean_edu contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", _build, "**.ipynb_checkpoints"]
+exclude_patterns: [".*", _build, pyodide, "**.ipynb_checkpoints"]
 
 execute:
   execute_notebooks: cache # book/_ext/run_notebooks.py fills it, and keeps it current
@@ -21,7 +21,7 @@ sphinx:
     figure_numbers: book/_ext
     reference: book/_ext
     run_notebooks: book/_ext
-    solution_links: book/_ext
+    solution_links: tools
     static_site: book/_ext
   recursive_update: true # add to Jupyter Book's options for the theme, and replace none
   config:

@@ -1,6 +1,7 @@
 """Build the site afresh, with warnings as errors, and check it. `course.py build` runs this."""
 
 import argparse
+import os
 import shutil
 import subprocess
 import sys
@@ -31,6 +32,13 @@ def main() -> None:
         "--reuse", action="store_true", help="keep current outputs from the last build or test"
     )
     parser.add_argument("--toc", type=Path, default=ROOT / "_toc.yml", help="other contents")
+    parser.add_argument("--lite", action="store_true", help="add the browser edition")
+    parser.add_argument(
+        "--pyodide",
+        default=os.environ.get("METOCEAN_EDU_PYODIDE"),
+        metavar="FOLDER",
+        help="the browser's Python: a folder to copy into the site, or a server's address",
+    )
     options, extra = parser.parse_known_args()
 
     build, toc = ROOT / "_build", options.toc.resolve()
@@ -48,8 +56,15 @@ def main() -> None:
     strict = ["--warningiserror", "--keep-going"]
     if subprocess.call([*jupyter_book, "build", ".", "--toc", toc, *strict, *extra], cwd=ROOT):
         raise SystemExit("The book did not build. The cause is above.")
+    if options.lite:
+        from lite import runtime, site  # `build` alone does not install what these need
+
+        site.add(build / "html", build / "lite", options.pyodide or runtime.SERVER)
     check_site.check(build / "html", solutions=not options.no_solutions)
     print(f"\nRead the book at {(build / 'html' / 'index.html').as_uri()}")
+    if options.lite:
+        print("To run its pages, use `python course.py serve`, or publish the folder _build/html.")
+        print(f"It {'leaves out' if options.no_solutions else 'includes'} the worked solutions.")
 
 
 if __name__ == "__main__":

@@ -20,7 +20,9 @@ _COLOURED = r'<span class="\w{1,3}">([^<]*)</span>'
 
 
 def pages(site: Path) -> list[Path]:
-    return sorted(page for page in site.rglob("*.html") if "_static" not in page.parts)
+    """Return the book's pages. lite/ holds an application, which the browser tests try."""
+    found = (page.relative_to(site) for page in site.rglob("*.html"))
+    return sorted(site / page for page in found if not {"_static", "lite"} & set(page.parts))
 
 
 @cache

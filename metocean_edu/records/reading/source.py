@@ -7,6 +7,7 @@ import importlib
 import io
 import os
 import re
+import sys
 import warnings
 import zipfile
 import zlib
@@ -70,10 +71,15 @@ def optional(module: str, purpose: str) -> ModuleType:
             warnings.filterwarnings("ignore", "numpy.ndarray size changed")
             return importlib.import_module(module)
     except ImportError as error:
-        raise DataError(
-            f"Reading {purpose} needs {module.partition('.')[0]}. In the project's folder, run "
-            'pip install ".[formats]", or anywhere, pip install openpyxl xarray netCDF4 pyarrow'
-        ) from error
+        name = module.partition(".")[0]
+        remedy = (
+            f"Run `import {name}` in a cell, which fetches it, and try again. If that fails, "
+            "this site does not carry it: save the record as CSV."
+            if sys.platform == "emscripten"  # in a browser
+            else 'In the project\'s folder, run pip install ".[formats]", or anywhere, '
+            "pip install openpyxl xarray netCDF4 pyarrow"
+        )
+        raise DataError(f"Reading {purpose} needs {name}. {remedy}") from error
 
 
 def members(path: Path) -> Iterator[tuple[str, Path | zipfile.Path]]:

@@ -1,4 +1,4 @@
-"""In a book without its solutions, take out the links to them."""
+"""A Sphinx extension: in a book without its solutions, take out the links to them."""
 
 import re
 
@@ -8,13 +8,16 @@ _LINK = r"\[([^\[\]]*)\]\((?:\.*/)*solutions/[^)]*\)"
 _SENTENCE = rf"(?<=\.) [A-Z][\w ,]*{_LINK}[\w ,]*\."
 
 
-def unlink(app: Sphinx, page: str, source: list[str]) -> None:
+def unlinked(text: str, page: str) -> str:
     """An exercise loses the sentence that offers its solution. Any other link keeps its words."""
-    if any(name.startswith("solutions/") for name in app.env.found_docs):
-        return
     if page.startswith("exercises/"):
-        source[0] = re.sub(_SENTENCE, "", source[0])
-    source[0] = re.sub(_LINK, r"\1", source[0])
+        text = re.sub(_SENTENCE, "", text)
+    return re.sub(_LINK, r"\1", text)
+
+
+def unlink(app: Sphinx, page: str, source: list[str]) -> None:
+    if not any(name.startswith("solutions/") for name in app.env.found_docs):
+        source[0] = unlinked(source[0], page)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -1,0 +1,1 @@
+"""The browser edition: JupyterLite inside the built site. docs/browser_edition.md describes it."""
