@@ -100,5 +100,6 @@ parts:
       - file: book/appendices/glossary
       - file: book/appendices/from_r
       - file: book/appendices/reference
+      - file: book/appendices/in_the_browser
       - file: book/appendices/instructors
       - file: book/appendices/sources
