@@ -5,6 +5,7 @@ It only hands out files. The code runs in each learner's browser, and nothing is
 
 import argparse
 import contextlib
+import os
 import socket
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -34,6 +35,7 @@ class Handler(SimpleHTTPRequestHandler):
 
 class Server(ThreadingHTTPServer):
     request_queue_size = 256  # thirty browsers open six connections each
+    allow_reuse_address = os.name != "nt"  # there it would let two servers share a port
 
 
 def server_of(folder: Path, host: str, port: int, handler: type[Handler] = Handler) -> Server:

@@ -76,6 +76,7 @@ def test_an_exercise_checks_itself_and_is_kept_when_the_site_is_published_again(
 
     # The text has changed, and the runtime comes from a second server, as it does by default.
     monkeypatch.setattr(site, "with_live_links", lambda text: text.replace("rolls", "pitches"))
+    monkeypatch.setattr(site, "edition_of", lambda notebook: "the next")
     with serving(shutil.copytree(published.site / "lite/runtime", tmp_path / "far")) as far:
         cache = shutil.copytree(notebooks.ROOT / "_build/lite", tmp_path / "work")
         site.add_jupyterlite(published.site, cache, f"http://127.0.0.1:{far.server_port}")
@@ -115,7 +116,7 @@ def test_the_capstone_turns_an_uploaded_file_into_a_download(published, learner,
             pd.testing.assert_frame_equal(there, pd.read_csv(here), rtol=1e-3)
     assert all(line.startswith("GET ") and "1.csv" not in line for line in published.requests)
 
-    # Python follows the list of files: a new one, a replaced one and a deleted one.
+    # Python follows the list of files: a new one, a replaced one, a deleted one and half of one.
     workbook, highest = tmp_path / "small.xlsx", "print(me.read_record('small.xlsx').hs.max())"
     for height in (1.5, 2.5):
         times = pd.date_range("2000-01-01", periods=30, freq="h")
@@ -124,6 +125,12 @@ def test_the_capstone_turns_an_uploaded_file_into_a_download(published, learner,
         assert learner.python(highest) == f"{height}\n"
         learner.delete(workbook.name)
     assert "There is no file" in learner.python(highest)
+    half = {"type": "file", "format": "base64", "chunk": 1, "content": "dGltZSxocwo="}
+    learner.of_the_notebook(
+        "jupyterapp.serviceManager.contents.save(...x)", ["book/capstone/half.csv", half]
+    )
+    said = learner.python("print(Path('half.csv').exists())")
+    assert "half.csv is not all here" in said and said.endswith("False\n")
     assert "import xarray" in learner.python(
         "Path('grid.nc').write_bytes(b'CDF\\x01' + bytes(99)); me.read_record('grid.nc')"
     )

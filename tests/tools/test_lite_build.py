@@ -34,6 +34,17 @@ def test_every_link_leads_to_a_live_notebook_or_to_a_page_of_the_book(solutions,
     assert any(link.parent.name == "solutions" for link in links) == solutions
 
 
+def test_a_new_text_is_a_new_edition_and_giving_out_the_solutions_is_not(tmp_path):
+    exercise = "exercises/04_extremes.ipynb"
+    first = site.copy_notebooks([exercise, "book/start.ipynb"], tmp_path)[exercise]
+    assert (
+        site.copy_notebooks([exercise, "solutions/04_extremes.ipynb"], tmp_path)[exercise] == first
+    )
+    notebook = notebooks.read(ROOT / exercise)
+    notebook.cells[-1].source += "."
+    assert site.edition_of(notebook) != first
+
+
 def test_the_place_of_a_learners_work_stays_as_released():
     """A browser stores it by the site's path and the notebook's."""
     assert "contentsStorageName" not in site.CONFIG

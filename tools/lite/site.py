@@ -9,6 +9,8 @@ import sys
 from pathlib import Path
 from urllib.parse import quote
 
+from nbformat import NotebookNode
+
 import notebooks
 from lite import runtime
 from notebooks import ROOT
@@ -49,24 +51,27 @@ def with_live_links(text: str) -> str:
     return re.sub(page, r"\1\2\3.html", live_name(text))
 
 
+def edition_of(notebook: NotebookNode) -> str:
+    """Return a digest of a notebook's text and code."""
+    return hashlib.sha256("".join(cell.source for cell in notebook.cells).encode()).hexdigest()[:8]
+
+
 def copy_notebooks(names: list[str], target: Path) -> dict[str, str]:
     """Copy the notebooks `names`, with their links mended, and the modules that they import.
 
-    Return a digest of each. A learner's saved copy keeps it, and so shows when it is out of date.
+    Return the edition of each. A learner's saved copy keeps it, and so shows when it is out of date.
     """
     editions = {}
     with_solutions = any(name.startswith("solutions/") for name in names)
     for name in names:
         notebook = notebooks.read(ROOT / name)
+        editions[live_name(name)] = notebook.metadata.course_edition = edition_of(notebook)
         for cell in notebook.cells:
             if cell.cell_type != "markdown":
                 continue
             if not with_solutions:
                 cell.source = unlinked(cell.source, name)
             cell.source = with_live_links(cell.source)
-        text = "".join(cell.source for cell in notebook.cells)
-        edition = hashlib.sha256(text.encode()).hexdigest()[:8]
-        editions[live_name(name)] = notebook.metadata.course_edition = edition
         (target / name).parent.mkdir(parents=True, exist_ok=True)
         notebooks.write(notebook, target / live_name(name))
     for name in BESIDE_THE_NOTEBOOKS:

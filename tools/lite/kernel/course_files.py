@@ -13,6 +13,7 @@ import base64
 import importlib
 import json
 import os
+import sys
 import uuid
 from pathlib import Path
 from typing import Any
@@ -23,19 +24,17 @@ from pyodide.ffi import create_proxy
 FOLDER = Path("/notebook")
 
 
-def local_stamps() -> dict[str, tuple[int, int]]:
-    """Return the time and the size of each file that Python sees."""
-    files = (p for p in FOLDER.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
-    return {str(p.relative_to(FOLDER)): (p.stat().st_mtime_ns, p.stat().st_size) for p in files}
+def stamp_of(file: Path) -> tuple[int, int]:
+    return file.stat().st_mtime_ns, file.stat().st_size
 
 
 class Mirror:
-    """The notebook's folder, as the page and as Python last saw it."""
+    """The notebook's folder, with each file's stamp on both sides when the two last agreed."""
 
     def __init__(self, kernel: Any) -> None:
         self.kernel = kernel
         self.in_the_page: dict[str, str] = {}
-        self.before_the_cell: dict[str, tuple[int, int]] = {}
+        self.in_python: dict[str, tuple[int, int]] = {}
 
     async def ask(self, **question: Any) -> Any:
         """Put a question to the tab that sent the current cell."""
@@ -57,24 +56,35 @@ class Mirror:
 
     async def copy_in(self) -> None:
         reply = await self.ask(known=self.in_the_page)
-        for name in self.in_the_page.keys() - reply["stamps"].keys():
+        gone = self.in_the_page.keys() - reply["stamps"].keys()
+        for name in gone | reply["changed"].keys():
             (FOLDER / name).unlink(missing_ok=True)
-        for name, content in reply["changed"].items():
+            self.in_python.pop(name, None)
+        for name, text in reply["changed"].items():
+            try:
+                content = base64.b64decode(text, validate=True)
+            except ValueError:  # JupyterLite encodes an upload only when its last piece has come
+                print(f"{name} is not all here. Wait for it, or drag it in again.", file=sys.stderr)
+                continue
             (FOLDER / name).parent.mkdir(parents=True, exist_ok=True)
-            (FOLDER / name).write_bytes(base64.b64decode(content))
-        self.in_the_page, self.before_the_cell = reply["stamps"], local_stamps()
+            (FOLDER / name).write_bytes(content)
+            self.in_python[name] = stamp_of(FOLDER / name)
+        self.in_the_page = reply["stamps"]
         importlib.invalidate_caches()
 
     async def copy_out(self) -> None:
-        now = local_stamps()
-        removed = sorted(self.before_the_cell.keys() - now.keys())
+        """What cannot be saved now is tried again after the next cell."""
+        files = (p for p in FOLDER.rglob("*") if p.is_file() and "__pycache__" not in p.parts)
+        now = {str(file.relative_to(FOLDER)): stamp_of(file) for file in files}
+        removed = sorted(self.in_python.keys() - now.keys())
         written = {
             name: base64.b64encode((FOLDER / name).read_bytes()).decode()
             for name, stamp in now.items()
-            if stamp != self.before_the_cell.get(name)
+            if stamp != self.in_python.get(name)
         }
         if written or removed:
             self.in_the_page |= (await self.ask(written=written, removed=removed))["stamps"]
+        self.in_python = now
 
 
 def mirror(kernel: Any) -> None:
@@ -89,7 +99,10 @@ def mirror(kernel: Any) -> None:
             outcome = await run_alone(code)
             await files.copy_out()
         except OSError as error:
-            message = f"The notebook's files could not be copied: {error!r}. Reload the page."
+            message = (
+                f"The notebook's files could not be read or saved: {error!r}. The browser's "
+                "storage may be full. Delete a large file from the list, and run the cell again."
+            )
             return {"status": "error", "ename": "OSError", "evalue": "", "traceback": [message]}
         return outcome
 
