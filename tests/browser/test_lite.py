@@ -131,6 +131,6 @@ def test_the_capstone_turns_an_uploaded_file_into_a_download(published, learner,
     )
     said = learner.python("print(Path('half.csv').exists())")
     assert "half.csv is not all here" in said and said.endswith("False\n")
-    assert "import xarray" in learner.python(
+    assert "import netCDF4" in learner.python(
         "Path('grid.nc').write_bytes(b'CDF\\x01' + bytes(99)); me.read_record('grid.nc')"
     )

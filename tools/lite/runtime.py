@@ -25,7 +25,7 @@ VERSION = "314.0.3"
 SERVER = f"https://cdn.jsdelivr.net/pyodide/v{VERSION}/full/"
 CORE = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip")
 AT_THE_START = ("joblib", "matplotlib", "micropip", "pandas", "platformdirs", "requests", "scipy")
-ON_IMPORT = ("netcdf4", "pyarrow", "xarray")  # large, and a folder may lack them
+ON_IMPORT = ("netcdf4", "pyarrow")  # large, and a folder may lack them
 HERE = Path(__file__).parent
 LOCK = HERE / "pyodide-lock.json"
 

@@ -59,7 +59,7 @@ def edition_of(notebook: NotebookNode) -> str:
 def copy_notebooks(names: list[str], target: Path) -> dict[str, str]:
     """Copy the notebooks `names`, with their links mended, and the modules that they import.
 
-    Return the edition of each. A learner's saved copy keeps it, and so shows when it is out of date.
+    Return the edition of each. A learner's saved copy keeps it, and so shows if it is old.
     """
     editions = {}
     with_solutions = any(name.startswith("solutions/") for name in names)
