@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 import sys
+from queue import SimpleQueue
 
 import pytest
 import run_notebooks
@@ -116,6 +117,18 @@ def test_solutions_can_be_left_out_and_no_output_goes_stale(project):
     log = build("--no-solutions", "--reuse", status=1)
     assert "ZeroDivisionError" in log
     assert "book/chapter: failed" in log and "exercises/one: failed" in log
+
+
+def test_a_kept_kernel_forgets_the_last_notebook(tmp_path):
+    first = "import warnings\nwarnings.simplefilter('ignore')\nsecret = 1"
+    second = "import os, warnings\nwarnings.warn('heard')\nprint('secret' in dir(), os.getcwd())"
+    idle, ran = SimpleQueue(), [new_notebook(cells=[new_code_cell(c)]) for c in (first, second)]
+    for notebook, folder in zip(ran, (ROOT, tmp_path), strict=True):
+        run_notebooks.execute(notebook, folder, 120, idle)
+    idle.get().shutdown_kernel(now=True)
+    assert idle.empty()  # one kernel ran both
+    printed = {output.name: output.text for output in ran[1].cells[0].outputs}
+    assert printed["stdout"] == f"False {tmp_path}\n" and "heard" in printed["stderr"]
 
 
 def test_outputs_from_the_tests_are_refused_after_an_edit_of_code_or_caption(tmp_path):
