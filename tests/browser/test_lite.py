@@ -90,7 +90,7 @@ def test_an_exercise_checks_itself_and_is_kept_when_the_site_is_published_again(
     # The learner takes the new text, and keeps the work. The runtime is gone by now.
     with tab.expect_event("load"):
         tab.get_by_role("button", name="open the new one").click()
-    expect(tab.get_by_text("pitches badly")).to_be_visible()
+    expect(tab.get_by_role("paragraph").filter(has_text="pitches badly")).to_be_visible()
     expect(tab.locator("#course-renew")).to_be_hidden()
     expect(learner.status).to_contain_text("Python has not started")
     assert b"n_storms / 22" in learner.download("04_extremes (copy).ipynb").read_bytes()
