@@ -108,7 +108,7 @@ def strays(values: Array) -> list[str]:
     """Say if up to three values at either end lie over three times the range from the rest."""
     distinct = np.unique(values)
     if distinct.size >= 16 and np.ptp(distinct) <= 3 * (distinct[-4] - distinct[3]):
-        return []
+        return []  # the whole range is within three times the narrowest rest
     for low, high in product((3, 2, 1, 0), repeat=2):
         rest = distinct[low : distinct.size - high]
         if not low + high or rest.size < 10:
